@@ -1,0 +1,17 @@
+find_package(CLI11 REQUIRED)
+
+assay_find_sources("")
+add_executable(assay ${sources})
+assay_set_warnings(assay)
+target_compile_options(assay PRIVATE $<$<CONFIG:Release>:-O1>)
+target_include_directories(assay PRIVATE ${PROJECT_SOURCE_DIR})
+target_link_libraries(assay PRIVATE CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
+foreach(part base ipfs rdf prototypes datasets reports conformance bench)
+  target_link_libraries(assay PRIVATE $<TARGET_NAME_IF_EXISTS:assay::${part}>)
+endforeach()
+install(TARGETS assay)
+
+assay_add_tests(cli SOURCES ${test_sources} LINK nlohmann_json::nlohmann_json)
+if(TARGET cli_test)
+  add_dependencies(cli_test assay)
+endif()

@@ -1,0 +1,14 @@
+#include <exception>
+#include <new>
+
+#include "cli/parser.hpp"
+
+int main(int argc, char** argv) {
+  try {
+    return assay::cli::parse_and_run(argc, argv);
+  } catch (const std::bad_alloc&) {
+    return assay::cli::report_error("out of memory");
+  } catch (const std::exception& error) {
+    return assay::cli::report_error(error.what());
+  }
+}

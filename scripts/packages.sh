@@ -1,0 +1,43 @@
+# shellcheck shell=bash
+# The Debian 12 packages that the project uses, and how to install those that are missing.
+
+# shellcheck disable=SC2034  # The scripts that source this file choose among the lists.
+{
+  build_packages=(
+    ccache cmake g++ ninja-build pkg-config
+    libabsl-dev libbenchmark-dev libcli11-dev libexpected-dev libfmt-dev libgmock-dev libgtest-dev
+    liblmdb-dev libns3-dev libprotozero-dev librapidcheck-dev libserd-dev libsimdjson-dev
+    libsodium-dev libssl-dev libtbb-dev libtomlplusplus-dev nlohmann-json3-dev
+  )
+  test_packages=(python3)
+  lint_packages=(clang-format-16 clang-tidy-16 flake8 git mypy shellcheck)
+}
+
+is_installed() {
+  [[ $(dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null) == installed* ]]
+}
+
+install_packages() {
+  if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
+    echo "This system has no apt. Assay needs its equivalents of these Debian 12 packages:" >&2
+    echo "  $*" >&2
+    return
+  fi
+  local package missing=() as_root=()
+  for package in "$@"; do
+    is_installed "$package" || missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+  if ((EUID != 0)); then
+    if ! command -v sudo >/dev/null; then
+      echo "Packages are missing and there is no sudo. As root, run:" >&2
+      echo "  apt-get install ${missing[*]}" >&2
+      exit 2
+    fi
+    as_root=(sudo)
+  fi
+  echo "Installing ${missing[*]}" >&2
+  "${as_root[@]}" apt-get update -qq >&2 </dev/null
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
+}
