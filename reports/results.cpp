@@ -1,0 +1,100 @@
+#include "reports/results.hpp"
+
+#include <fmt/core.h>
+#include <sys/stat.h>
+
+#include "assay/base/file.hpp"
+#include "assay/base/text.hpp"
+#include "reports/schema/fields.hpp"
+
+namespace assay::reports {
+
+ASSAY_JSON_FIELDS(Hardware, processor, cores, memory_bytes, system);
+ASSAY_JSON_FIELDS(Run, command, seed, started, duration_s, versions, hardware);
+ASSAY_JSON_FIELDS(Results, runs, benchmarks);
+
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+constexpr std::size_t kResultsMaxBytes = std::size_t{1} << 30;
+// The schema is about ten levels deep, and the JSON library copies values by recursion.
+constexpr int kNestingDepthMax = 64;
+
+template <class Part>
+void merge_part(std::optional<Part>& into, std::optional<Part>& more) {
+  if (into && more) {
+    merge(*into, std::move(*more));
+  } else if (more) {
+    into = std::move(more);
+  }
+}
+
+Result<Json> parse_json(std::string_view text) {
+  const auto limit_depth = [](int depth, Json::parse_event_t /*event*/, Json& /*value*/) {
+    if (depth > kNestingDepthMax) {
+      throw std::length_error(fmt::format("nested more than {} deep", kNestingDepthMax));
+    }
+    return true;
+  };
+  try {
+    return Json::parse(text, limit_depth);
+  } catch (const Json::parse_error& error) {
+    const TextPosition at =
+        position_of(text, std::clamp<std::size_t>(error.byte, 1, text.size() + 1) - 1);
+    const std::string_view message = error.what();
+    const std::string_view cause = message.substr(message.find(": ") + 2);
+    return fail(Errc::bad_syntax,
+                "not JSON: " + std::string(cause.substr(0, cause.find("; last read"))), at.line,
+                at.column);
+  } catch (const std::exception& error) {
+    return fail(Errc::limit_exceeded, error.what());
+  }
+}
+
+bool is_folder(const std::string& path) {
+  struct stat status {};
+  return stat(path.c_str(), &status) == 0 && S_ISDIR(status.st_mode);
+}
+
+}  // namespace
+
+void merge(Results& into, Results more) {
+  std::ranges::move(more.runs, std::back_inserter(into.runs));
+  merge_part(into.benchmarks, more.benchmarks);
+}
+
+std::string to_json_text(const Results& results) {
+  Json json = {{"schema_version", kSchemaVersion}};
+  json.update(Json(results));
+  // What an adapter printed need not be UTF-8.
+  return json.dump(1, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+Result<Results> parse_results(std::string_view text) {
+  ASSAY_ASSIGN(const Json json, parse_json(text));
+  const auto schema = json.find("schema_version");
+  if (schema == json.end() || !schema->is_number_unsigned() || *schema == 0) {
+    return fail(Errc::bad_syntax, "not a results file of Assay: it has no schema_version");
+  }
+  if (schema->get<std::uint64_t>() > kSchemaVersion) {
+    return fail(
+        Errc::unsupported,
+        fmt::format("these results have schema version {}, and this release reads up to {}: "
+                    "upgrade Assay",
+                    schema->get<std::uint64_t>(), kSchemaVersion));
+  }
+  try {
+    return json.get<Results>();
+  } catch (const std::exception& error) {
+    return fail(Errc::bad_syntax, error.what());
+  }
+}
+
+Result<Results> read_results(const std::string& path) {
+  const std::string file = is_folder(path) ? path + "/results.json" : path;
+  ASSAY_ASSIGN(const std::string text, read_text_file(file, kResultsMaxBytes));
+  return in_file(input_name(file), parse_results(text));
+}
+
+}  // namespace assay::reports

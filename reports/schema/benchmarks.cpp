@@ -1,0 +1,72 @@
+#include "reports/schema/benchmarks.hpp"
+
+#include <algorithm>
+
+#include "reports/schema/fields.hpp"
+#include "reports/statistics.hpp"
+
+namespace assay::reports {
+
+ASSAY_JSON_ENUM(Role, "reference", "floor", "peer");
+ASSAY_JSON_ENUM(TimingStatus, "measured", "wrong_answer", "timed_out", "failed", "skipped");
+ASSAY_JSON_FIELDS(Timing, name, role, status, note, samples_s, peak_memory_bytes, target_ratio);
+ASSAY_JSON_FIELDS(PublishedTime, name, seconds);
+ASSAY_JSON_FIELDS(Benchmark, input, items, item_name, timings, published);
+ASSAY_JSON_FIELDS(BenchmarkGroup, id, title, description, published_in, benchmarks);
+ASSAY_JSON_FIELDS(BenchmarkResults, quick, groups);
+
+void merge(BenchmarkResults& into, BenchmarkResults more) {
+  into.quick = into.quick || more.quick;
+  for (BenchmarkGroup& group : more.groups) {
+    const auto known = std::ranges::find(into.groups, group.id, &BenchmarkGroup::id);
+    if (known == into.groups.end()) {
+      into.groups.push_back(std::move(group));
+      continue;
+    }
+    for (Benchmark& benchmark : group.benchmarks) {
+      const auto same = std::ranges::find(known->benchmarks, benchmark.input, &Benchmark::input);
+      if (same == known->benchmarks.end()) {
+        known->benchmarks.push_back(std::move(benchmark));
+      } else {
+        *same = std::move(benchmark);
+      }
+    }
+  }
+}
+
+const Timing* reference_of(const Benchmark& benchmark) {
+  const auto found = std::ranges::find(benchmark.timings, Role::reference, &Timing::role);
+  return found == benchmark.timings.end() ? nullptr : &*found;
+}
+
+std::optional<double> median_seconds(const Timing& timing) {
+  if (timing.status != TimingStatus::measured || timing.samples_s.empty()) {
+    return std::nullopt;
+  }
+  return quantile(timing.samples_s, 0.5);
+}
+
+std::optional<double> ratio_to(const Benchmark& benchmark, const Timing& other) {
+  const Timing* reference = reference_of(benchmark);
+  const auto ours = reference == nullptr ? std::nullopt : median_seconds(*reference);
+  const auto theirs = median_seconds(other);
+  if (!ours || !theirs || *ours <= 0 || *theirs <= 0) {
+    return std::nullopt;
+  }
+  return *ours / *theirs;
+}
+
+bool reference_failed(const BenchmarkResults& results) {
+  for (const BenchmarkGroup& group : results.groups) {
+    for (const Benchmark& benchmark : group.benchmarks) {
+      const Timing* reference = reference_of(benchmark);
+      if (reference != nullptr && reference->status != TimingStatus::measured &&
+          reference->status != TimingStatus::skipped) {
+        return true;
+      }
+    }
+  }
+  return false;
+}
+
+}  // namespace assay::reports

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <vector>
+
+namespace assay::reports {
+
+// The value below which `share` (0 to 1) of the samples lie, interpolated between the two nearest.
+// `samples` must not be empty.
+double quantile(std::vector<double> samples, double share);
+
+// Whether `after` tends to be larger or smaller than `before` by more than chance explains: the
+// two-sided Mann-Whitney U test at the 1% level. Under five samples a side it never says so.
+bool differ_significantly(const std::vector<double>& before, const std::vector<double>& after);
+
+}  // namespace assay::reports
