@@ -11,24 +11,15 @@ namespace assay::reports {
 
 ASSAY_JSON_FIELDS(Hardware, processor, cores, memory_bytes, system);
 ASSAY_JSON_FIELDS(Run, command, seed, started, duration_s, versions, hardware);
-ASSAY_JSON_FIELDS(Results, runs, benchmarks);
+ASSAY_JSON_FIELDS(Results, runs, conformance, benchmarks, simulations);
 
 namespace {
 
-using Json = nlohmann::ordered_json;
+using Json = nlohmann::json;
 
 constexpr std::size_t kResultsMaxBytes = std::size_t{1} << 30;
 // The schema is about ten levels deep, and the JSON library copies values by recursion.
 constexpr int kNestingDepthMax = 64;
-
-template <class Part>
-void merge_part(std::optional<Part>& into, std::optional<Part>& more) {
-  if (into && more) {
-    merge(*into, std::move(*more));
-  } else if (more) {
-    into = std::move(more);
-  }
-}
 
 Result<Json> parse_json(std::string_view text) {
   const auto limit_depth = [](int depth, Json::parse_event_t /*event*/, Json& /*value*/) {
@@ -59,14 +50,9 @@ bool is_folder(const std::string& path) {
 
 }  // namespace
 
-void merge(Results& into, Results more) {
-  std::ranges::move(more.runs, std::back_inserter(into.runs));
-  merge_part(into.benchmarks, more.benchmarks);
-}
-
 std::string to_json_text(const Results& results) {
-  Json json = {{"schema_version", kSchemaVersion}};
-  json.update(Json(results));
+  Json json = results;
+  json["schema_version"] = kSchemaVersion;
   // What an adapter printed need not be UTF-8.
   return json.dump(1, ' ', false, Json::error_handler_t::replace) + "\n";
 }

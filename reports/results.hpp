@@ -9,6 +9,8 @@
 
 #include "assay/base/result.hpp"
 #include "reports/schema/benchmarks.hpp"
+#include "reports/schema/conformance.hpp"
+#include "reports/schema/simulation.hpp"
 
 // results.json: all that a run found, and the only input of every report.
 namespace assay::reports {
@@ -36,13 +38,16 @@ struct Run {
 // A part is absent when its engine did not run.
 struct Results {
   std::vector<Run> runs;  // Several after a merge.
+  std::optional<ConformanceRun> conformance;
   std::optional<BenchmarkResults> benchmarks;
+  std::vector<Simulation> simulations;
 };
 
 // Results that describe a run starting now on this machine, and hold nothing else yet.
 Results start_results(std::string command, std::uint64_t seed);
 
-// Where both have the same thing, `more` wins.
+// Where both have the same benchmark or simulation, `more` wins. Where both judged one version of
+// an implementation on one case, the graver verdict wins, so that a merge never hides a failure.
 void merge(Results& into, Results more);
 
 std::string to_json_text(const Results& results);

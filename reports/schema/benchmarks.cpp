@@ -15,25 +15,6 @@ ASSAY_JSON_FIELDS(Benchmark, input, items, item_name, timings, published);
 ASSAY_JSON_FIELDS(BenchmarkGroup, id, title, description, published_in, benchmarks);
 ASSAY_JSON_FIELDS(BenchmarkResults, quick, groups);
 
-void merge(BenchmarkResults& into, BenchmarkResults more) {
-  into.quick = into.quick || more.quick;
-  for (BenchmarkGroup& group : more.groups) {
-    const auto known = std::ranges::find(into.groups, group.id, &BenchmarkGroup::id);
-    if (known == into.groups.end()) {
-      into.groups.push_back(std::move(group));
-      continue;
-    }
-    for (Benchmark& benchmark : group.benchmarks) {
-      const auto same = std::ranges::find(known->benchmarks, benchmark.input, &Benchmark::input);
-      if (same == known->benchmarks.end()) {
-        known->benchmarks.push_back(std::move(benchmark));
-      } else {
-        *same = std::move(benchmark);
-      }
-    }
-  }
-}
-
 const Timing* reference_of(const Benchmark& benchmark) {
   const auto found = std::ranges::find(benchmark.timings, Role::reference, &Timing::role);
   return found == benchmark.timings.end() ? nullptr : &*found;

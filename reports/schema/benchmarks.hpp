@@ -59,11 +59,8 @@ struct BenchmarkResults {
   std::vector<BenchmarkGroup> groups;
 };
 
-void to_json(nlohmann::ordered_json& json, const BenchmarkResults& value);
-void from_json(const nlohmann::ordered_json& json, BenchmarkResults& value);
-
-// A benchmark in both is replaced whole, since ratios hold only within one run.
-void merge(BenchmarkResults& into, BenchmarkResults more);
+void to_json(nlohmann::json& json, const BenchmarkResults& value);
+void from_json(const nlohmann::json& json, BenchmarkResults& value);
 
 // The first timing in the role of reference, if any.
 const Timing* reference_of(const Benchmark& benchmark);

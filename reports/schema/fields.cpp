@@ -6,8 +6,8 @@
 
 namespace assay::reports {
 
-void visit_field(const nlohmann::ordered_json& json, const char* key, void* target,
-                 void (*read)(void*, const nlohmann::ordered_json&)) {
+void visit_field(const nlohmann::json& json, const char* key, void* target,
+                 void (*read)(void*, const nlohmann::json&)) {
   if (!json.is_object()) {
     throw std::invalid_argument("must be an object");
   }
@@ -26,8 +26,7 @@ void visit_field(const nlohmann::ordered_json& json, const char* key, void* targ
   }
 }
 
-std::size_t read_choice(const nlohmann::ordered_json& json,
-                        std::initializer_list<std::string_view> names) {
+std::size_t read_choice(const nlohmann::json& json, std::initializer_list<std::string_view> names) {
   const auto& name = json.get_ref<const std::string&>();
   const auto* found = std::ranges::find(names, name);
   if (found == names.end()) {
