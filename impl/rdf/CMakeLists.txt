@@ -1,0 +1,3 @@
+assay_impl_library(rdf
+  PUBLIC assay::base
+  PRIVATE Threads::Threads absl::flat_hash_map absl::strings fmt::fmt)

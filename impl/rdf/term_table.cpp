@@ -1,0 +1,144 @@
+#include "assay/rdf/term_table.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <limits>
+#include <utility>
+
+#include "assay/base/check.hpp"
+
+namespace assay::rdf {
+namespace {
+
+// A message of a few dozen quads fits without growing anything.
+constexpr std::size_t kFirstSlotCount = 128;
+constexpr std::size_t kFirstBlockBytes = 1024;
+constexpr std::size_t kBlockMaxBytes = std::size_t{4} << 20;
+
+std::uint64_t load_word(const char* bytes) {
+  std::uint64_t word = 0;
+  std::memcpy(&word, bytes, sizeof(word));
+  return word;
+}
+
+std::uint64_t folded_product(std::uint64_t left, std::uint64_t right) {
+  const __uint128_t product = static_cast<__uint128_t>(left) * right;
+  return static_cast<std::uint64_t>(product) ^ static_cast<std::uint64_t>(product >> 64);
+}
+
+}  // namespace
+
+TermTable::TermTable() : slots_(kFirstSlotCount, Slot{}), mask_(kFirstSlotCount - 1) {
+  spellings_.reserve(kFirstSlotCount / 2);
+  spellings_.emplace_back("");
+}
+
+TermTable::TermTable(const TermTable& other)
+    : spellings_(other.spellings_), slots_(other.slots_), mask_(other.mask_) {
+  for (std::size_t index = 1; index < spellings_.size(); ++index) {
+    spellings_[index] = store(spellings_[index]);
+  }
+}
+
+std::uint32_t TermTable::hash(std::string_view spelling) {
+  // The key is an address, which differs from run to run, so that colliding input cannot be
+  // prepared. No output depends on it.
+  static constexpr char kAnchor = 0;
+  const std::uint64_t key = reinterpret_cast<std::uintptr_t>(&kAnchor) * 0x9E3779B97F4A7C15;
+  const char* bytes = spelling.data();
+  const std::size_t size = spelling.size();
+  std::uint64_t state = std::rotl(key, 29) + size;
+  std::uint64_t first = 0;
+  std::uint64_t second = 0;
+  if (size >= 8) {
+    for (std::size_t offset = 0; offset + 16 < size; offset += 16) {
+      state =
+          folded_product(load_word(bytes + offset) ^ key, load_word(bytes + offset + 8) ^ state);
+    }
+    first = load_word(bytes + (size < 16 ? 0 : size - 16));
+    second = load_word(bytes + size - 8);
+  } else {
+    for (const char byte : spelling) {
+      first = (first << 8) | static_cast<unsigned char>(byte);
+    }
+  }
+  state = folded_product(first ^ key, second ^ state);
+  return static_cast<std::uint32_t>(folded_product(state, 0xD6E8FEB86659FD93 + 2 * size));
+}
+
+std::size_t TermTable::locate(std::string_view spelling, std::uint32_t hash) const {
+  for (std::size_t index = hash & mask_;; index = (index + 1) & mask_) {
+    const Slot slot = slots_[index];
+    if (slot.term == kDefaultGraph ||
+        (slot.hash == hash && spellings_[index_of(slot.term)] == spelling)) {
+      return index;
+    }
+  }
+}
+
+Term TermTable::intern(std::string_view spelling, std::uint32_t hash) {
+  Slot& slot = slots_[locate(spelling, hash)];
+  if (slot.term != kDefaultGraph || spelling.empty()) {
+    return slot.term;
+  }
+  const Term term{static_cast<std::uint32_t>(size())};
+  slot = {hash, term};
+  spellings_.push_back(store(spelling));
+  if (2 * size() > slots_.size()) {
+    rehash(2 * slots_.size());
+  }
+  return term;
+}
+
+std::optional<Term> TermTable::find(std::string_view spelling) const {
+  const Term term = slots_[locate(spelling, hash(spelling))].term;
+  return term != kDefaultGraph || spelling.empty() ? std::optional(term) : std::nullopt;
+}
+
+Term TermTable::respell(Term term, std::string_view spelling) {
+  const std::string_view old_spelling = spellings_[index_of(term)];
+  const Term added = intern(spelling);
+  ASSAY_CHECK(index_of(added) + 1 == size());
+  std::swap(slots_[locate(old_spelling, hash(old_spelling))].term,
+            slots_[locate(spelling, hash(spelling))].term);
+  std::swap(spellings_[index_of(term)], spellings_[index_of(added)]);
+  return added;
+}
+
+void TermTable::reserve(std::size_t term_count) {
+  spellings_.reserve(term_count);
+  if (2 * term_count > slots_.size()) {
+    rehash(std::bit_ceil(2 * term_count));
+  }
+}
+
+std::string_view TermTable::store(std::string_view spelling) {
+  if (blocks_.empty() || spelling.size() > blocks_.back().size() - last_block_used_bytes_) {
+    const std::size_t grown = blocks_.empty() ? kFirstBlockBytes : 8 * blocks_.back().size();
+    blocks_.emplace_back(std::max(std::min(grown, kBlockMaxBytes), spelling.size()));
+    last_block_used_bytes_ = 0;
+  }
+  char* place = blocks_.back().data() + last_block_used_bytes_;
+  std::memcpy(place, spelling.data(), spelling.size());
+  last_block_used_bytes_ += spelling.size();
+  return {place, spelling.size()};
+}
+
+void TermTable::rehash(std::size_t slot_count) {
+  ASSAY_CHECK(slot_count - 1 <= std::numeric_limits<std::uint32_t>::max());
+  const LargeVector<Slot> old = std::exchange(slots_, LargeVector<Slot>(slot_count, Slot{}));
+  mask_ = slot_count - 1;
+  for (const Slot slot : old) {
+    if (slot.term == kDefaultGraph) {
+      continue;
+    }
+    std::size_t index = slot.hash & mask_;
+    while (slots_[index].term != kDefaultGraph) {
+      index = (index + 1) & mask_;
+    }
+    slots_[index] = slot;
+  }
+}
+
+}  // namespace assay::rdf
