@@ -1,0 +1,120 @@
+#include "bench/run.hpp"
+
+#include <regex.h>
+
+#include <algorithm>
+
+#include "assay/base/text.hpp"
+#include "bench/measure.hpp"
+#include "bench/peers.hpp"
+#include "reports/progress.hpp"
+
+namespace assay::bench {
+namespace {
+
+constexpr std::size_t kFilterMaxBytes = 1000;
+
+constexpr Effort kQuick = {.budget_s = 0.08, .samples_min = 5, .samples_max = 15, .limit_s = 0.4};
+constexpr Effort kFull = {.budget_s = 0.5, .samples_min = 9, .samples_max = 41, .limit_s = 5};
+// A verdict rests on a ratio with a target, so it gets more samples.
+constexpr Effort kQuickTarget = {.budget_s = 0.5, .samples_min = 5, .limit_s = 1.5};
+constexpr Effort kFullTarget = {.budget_s = 2, .samples_min = 9, .samples_max = 101, .limit_s = 10};
+
+// Ids hold parentheses, so one that is pasted from --list also matches as plain text.
+class Filter {
+ public:
+  explicit Filter(const std::string& pattern)
+      : pattern_(pattern),
+        is_regex_(regcomp(&regex_, pattern.c_str(), REG_EXTENDED | REG_NOSUB) == 0) {}
+  Filter(const Filter&) = delete;
+  Filter& operator=(const Filter&) = delete;
+  ~Filter() {
+    if (is_regex_) {
+      regfree(&regex_);
+    }
+  }
+
+  bool is_regex() const { return is_regex_; }
+
+  bool matches(const std::string& id) const {
+    return id.find(pattern_) != std::string::npos ||
+           (is_regex_ && regexec(&regex_, id.c_str(), 0, nullptr, 0) == 0);
+  }
+
+ private:
+  std::string pattern_;
+  regex_t regex_{};
+  bool is_regex_;
+};
+
+Effort effort_for(const Contest& contest, bool quick) {
+  const auto has_target = [](const Contender& one) { return one.target_ratio.has_value(); };
+  if (std::ranges::any_of(contest.contenders, has_target)) {
+    return quick ? kQuickTarget : kFullTarget;
+  }
+  return quick ? kQuick : kFull;
+}
+
+Result<reports::Benchmark> run_one(const Benchmark& benchmark, bool quick, Peers& peers) {
+  reports::Benchmark result{.input = benchmark.input, .published = benchmark.published};
+  if (quick && !benchmark.in_quick_run) {
+    result.timings.push_back({.name = reference({}).name,
+                              .status = reports::TimingStatus::skipped,
+                              .note = "too slow for a quick run; `assay bench` measures it"});
+    return result;
+  }
+  ASSAY_ASSIGN(const Contest contest, benchmark.prepare(peers));
+  result.items = contest.items;
+  result.item_name = contest.item_name;
+  result.timings = measure(contest.contenders, effort_for(contest, quick));
+  return result;
+}
+
+}  // namespace
+
+std::string id_of(const Group& group, const Benchmark& benchmark) {
+  return group.id + "/" + benchmark.input;
+}
+
+Result<std::vector<Group>> select(std::vector<Group> groups, const std::string& filter) {
+  if (filter.size() > kFilterMaxBytes) {
+    return fail(Errc::limit_exceeded,
+                "the filter is longer than " + std::to_string(kFilterMaxBytes) + " bytes");
+  }
+  const Filter wanted(filter);
+  for (Group& group : groups) {
+    std::erase_if(group.benchmarks,
+                  [&](const Benchmark& one) { return !wanted.matches(id_of(group, one)); });
+  }
+  std::erase_if(groups, [](const Group& group) { return group.benchmarks.empty(); });
+  if (groups.empty() && !wanted.is_regex()) {
+    return fail(Errc::bad_syntax, "the filter " + quote(filter) + " is not a regular expression");
+  }
+  if (groups.empty()) {
+    return fail(Errc::not_found,
+                "no benchmark matches " + quote(filter) + "; see 'assay bench --list'");
+  }
+  return groups;
+}
+
+Result<reports::BenchmarkResults> run(const std::vector<Group>& groups, const Settings& settings) {
+  Peers peers;
+  std::size_t count = 0;
+  for (const Group& group : groups) {
+    count += group.benchmarks.size();
+  }
+  reports::Progress progress("Benchmarks", count);
+  reports::BenchmarkResults results{.quick = settings.quick};
+  for (const Group& group : groups) {
+    results.groups.push_back({group.id, group.title, group.description, group.published_in});
+    for (const Benchmark& benchmark : group.benchmarks) {
+      progress.show(id_of(group, benchmark));
+      ASSAY_ASSIGN(reports::Benchmark result, run_one(benchmark, settings.quick, peers));
+      results.groups.back().benchmarks.push_back(std::move(result));
+      progress.advance();
+    }
+  }
+  return results;
+}
+
+}  // namespace assay::bench
