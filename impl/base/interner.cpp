@@ -1,0 +1,65 @@
+#include "assay/base/interner.hpp"
+
+#include <absl/hash/hash.h>
+
+#include <utility>
+
+#include "assay/base/check.hpp"
+
+namespace assay {
+namespace {
+
+std::uint32_t hash_of(std::string_view text) {
+  return static_cast<std::uint32_t>(absl::Hash<absl::string_view>()({text.data(), text.size()}));
+}
+
+}  // namespace
+
+std::uint32_t Interner::intern(std::string_view text) {
+  const std::uint32_t hash = hash_of(text);
+  Slot& slot = slots_[locate(text, hash)];
+  if (slot.number != kVacant) {
+    return slot.number;
+  }
+  const std::uint32_t number = size();
+  ASSAY_CHECK(number < kVacant / 2);
+  slot = {.hash = hash, .number = number};
+  characters_ += text;
+  offsets_.push_back(characters_.size());
+  if (size() > slots_.size() / 2) {
+    grow();
+  }
+  return number;
+}
+
+std::optional<std::uint32_t> Interner::find(std::string_view text) const {
+  const std::uint32_t number = slots_[locate(text, hash_of(text))].number;
+  return number == kVacant ? std::nullopt : std::optional(number);
+}
+
+std::size_t Interner::locate(std::string_view text, std::uint32_t hash) const {
+  const std::size_t mask = slots_.size() - 1;
+  for (std::size_t index = hash & mask;; index = (index + 1) & mask) {
+    const Slot& slot = slots_[index];
+    if (slot.number == kVacant || (slot.hash == hash && (*this)[slot.number] == text)) {
+      return index;
+    }
+  }
+}
+
+void Interner::grow() {
+  const std::vector<Slot> old = std::exchange(slots_, std::vector<Slot>(slots_.size() * 2));
+  const std::size_t mask = slots_.size() - 1;
+  for (const Slot& slot : old) {
+    if (slot.number == kVacant) {
+      continue;
+    }
+    std::size_t index = slot.hash & mask;
+    while (slots_[index].number != kVacant) {
+      index = (index + 1) & mask;
+    }
+    slots_[index] = slot;
+  }
+}
+
+}  // namespace assay

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace assay {
+
+// Numbers distinct strings from 0, in the order in which they are first seen, and keeps one copy
+// of each. Not thread-safe.
+class Interner {
+ public:
+  std::uint32_t intern(std::string_view text);
+  std::optional<std::uint32_t> find(std::string_view text) const;
+
+  // Valid until the next call of intern.
+  std::string_view operator[](std::uint32_t number) const {
+    return {characters_.data() + offsets_[number], offsets_[number + 1] - offsets_[number]};
+  }
+  std::uint32_t size() const { return static_cast<std::uint32_t>(offsets_.size() - 1); }
+
+ private:
+  static constexpr std::uint32_t kVacant = UINT32_MAX;
+
+  struct Slot {
+    std::uint32_t hash = 0;
+    std::uint32_t number = kVacant;
+  };
+
+  // The index of the slot that holds `text`, or of the vacant one where it belongs.
+  std::size_t locate(std::string_view text, std::uint32_t hash) const;
+  void grow();
+
+  std::string characters_;
+  std::vector<std::size_t> offsets_ = {0};
+  std::vector<Slot> slots_ = std::vector<Slot>(16);
+};
+
+}  // namespace assay
