@@ -60,6 +60,10 @@ class KnowledgeBase {
   PropertyId intern_property(std::string_view iri) { return properties_.intern(iri); }
   void set_label(Id id, std::string_view iri);
   void append(const Expression& expression);
+  // `change` counts through the expression's added values, then its removed ones.
+  void make_value_mutable(std::size_t index, std::size_t change) {
+    changes_[records_[index].first_change + change].value.is_mutable = true;
+  }
 
   Origin origin() const { return origin_; }
   std::size_t size() const { return records_.size(); }
