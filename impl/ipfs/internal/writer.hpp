@@ -1,0 +1,33 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <set>
+#include <string>
+
+#include "assay/ipfs/block_store.hpp"
+#include "assay/ipfs/internal/block_table.hpp"
+
+// A Transaction gathers its changes in memory for either kind of store, which only applies them.
+namespace assay::ipfs::internal {
+
+// Removals apply first: a block may be in both lists, which is how a damaged one is replaced.
+struct Changes {
+  std::set<Bytes, std::less<>> removed_blocks;
+  BlockTable added_blocks;
+  std::map<std::string, std::optional<Bytes>, std::less<>> values;  // Empty means removed.
+};
+
+// Holds the store's write lock for as long as it lives.
+class Writer {
+ public:
+  virtual ~Writer() = default;
+
+  // The store without the changes.
+  virtual const StoreView& before() const = 0;
+  // May take blocks out of `changes` and make them part of before().
+  virtual Result<void> spill(Changes& changes) = 0;
+  virtual Result<void> commit(Changes& changes) = 0;
+};
+
+}  // namespace assay::ipfs::internal
