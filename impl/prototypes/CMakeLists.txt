@@ -1,3 +1,3 @@
 assay_impl_library(prototypes
-  PUBLIC assay::base
-  PRIVATE absl::flat_hash_map fmt::fmt nlohmann_json::nlohmann_json)
+  PUBLIC assay::ipfs
+  PRIVATE absl::flat_hash_map absl::strings fmt::fmt nlohmann_json::nlohmann_json)

@@ -1,0 +1,106 @@
+#include "assay/prototypes/internal/importer.hpp"
+
+#include <algorithm>
+
+#include "assay/prototypes/internal/layout.hpp"
+
+namespace assay::proto {
+
+Importer::Importer(const KnowledgeBase& knowledge_base, const Lineage& lineage,
+                   MutablePath first_slot, ObjectWriter& writer)
+    : base_(knowledge_base),
+      lineage_(lineage),
+      first_slot_(std::move(first_slot)),
+      writer_(writer),
+      property_rank_(base_.properties().size()),
+      expressions_(base_.size()),
+      tunnels_(base_.size()),
+      single_value_sets_(std::size_t{2} * base_.ids().size()) {
+  std::vector<std::pair<std::string, PropertyId>> named;
+  for (PropertyId property = 0; property < property_rank_.size(); ++property) {
+    named.emplace_back(encode_name(base_.properties()[property]), property);
+  }
+  std::ranges::sort(named);
+  for (auto& [name, property] : named) {
+    property_rank_[property] = link_names_.size();
+    link_names_.push_back(std::move(name));
+  }
+}
+
+void Importer::write(Index index) {
+  const Expression expression = base_[index];
+  const Object add = change_set(expression.added, layout::kAddMarker);
+  const Object remove = change_set(expression.removed, layout::kRemoveMarker);
+  expressions_[index] =
+      writer_.expression(base_.iri(expression.id), add, ref(key_of(expression.base)), remove);
+}
+
+const Object& Importer::tunnel(Index index) {
+  if (tunnels_[index] == nullptr) {
+    tunnels_[index] =
+        keep(writer_.tunnel({.peer = first_slot_.peer, .slot = first_slot_.slot + index}));
+  }
+  return *tunnels_[index];
+}
+
+Importer::RefKey Importer::key_of(Link link) {
+  return link.target == kEveryValue ? kAllKey : link.target * 2 + RefKey{link.is_mutable};
+}
+
+const Object& Importer::ref(RefKey key) {
+  const Id target = key / 2;
+  if (target == kP0) {
+    return writer_.p0();
+  }
+  if (const Index index = lineage_.index_of[target]; index != kNoIndex) {
+    return key % 2 == 1 ? tunnel(index) : expressions_[index];
+  }
+  // A removed value need not be defined. An empty expression that is no member removes as little.
+  const Object*& stand_in = undefined_values_[target];
+  if (stand_in == nullptr) {
+    stand_in = keep(writer_.empty_expression(base_.iri(target)));
+  }
+  return *stand_in;
+}
+
+Object Importer::change_set(std::span<const Change> changes, std::string_view marker) {
+  // With the property's rank above the key, one sort groups the values and orders the groups.
+  ranked_changes_.clear();
+  for (const Change& change : changes) {
+    ranked_changes_.push_back(std::uint64_t{property_rank_[change.property]} << 32 |
+                              key_of(change.value));
+  }
+  std::sort(ranked_changes_.begin(), ranked_changes_.end());
+  ranked_changes_.erase(std::unique(ranked_changes_.begin(), ranked_changes_.end()),
+                        ranked_changes_.end());
+
+  properties_.clear();
+  for (auto next = ranked_changes_.begin(); next != ranked_changes_.end();) {
+    const std::uint64_t rank = *next >> 32;
+    keys_.clear();
+    for (; next != ranked_changes_.end() && *next >> 32 == rank; ++next) {
+      keys_.push_back(static_cast<RefKey>(*next));
+    }
+    properties_.push_back({.name = link_names_[rank], .object = &value_set(keys_)});
+  }
+  return writer_.change_set(properties_, marker);
+}
+
+const Object& Importer::value_set(std::span<const RefKey> keys) {
+  const bool is_all = keys.back() == kAllKey;
+  const absl::string_view bytes(reinterpret_cast<const char*>(keys.data()), keys.size_bytes());
+  const Object*& known =
+      keys.size() == 1 && !is_all ? single_value_sets_[keys.front()] : other_value_sets_[bytes];
+  if (known == nullptr && is_all) {
+    known = keep(writer_.all_marker());
+  } else if (known == nullptr) {
+    refs_.clear();
+    for (const RefKey key : keys) {
+      refs_.push_back(&ref(key));
+    }
+    known = keep(writer_.numbered(refs_, layout::kValuesMarker));
+  }
+  return *known;
+}
+
+}  // namespace assay::proto
