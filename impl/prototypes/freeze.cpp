@@ -193,6 +193,12 @@ Result<KnowledgeBase> freeze(Resolver& resolver, const ipfs::Cid& knowledge_base
   return Freezer(resolver).freeze(knowledge_base);
 }
 
+const ipfs::PeerId& example_peer() {
+  static const ipfs::PeerId peer =
+      ipfs::PeerId::parse("12D3KooWBtg3aaRMjxwedh83aGiUkwSxDwUZkzuJcfaqUmo7R3pq").value();
+  return peer;
+}
+
 Result<KnowledgeBase> freeze_as_imported(const KnowledgeBase& knowledge_base,
                                          const ipfs::PeerId& peer) {
   ipfs::MemoryStore scratch;

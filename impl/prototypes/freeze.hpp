@@ -44,6 +44,10 @@ inline constexpr std::size_t kFrozenChangesMax = std::size_t{1} << 27;
 // Rule::malformed; check finds the other inconsistencies.
 Result<KnowledgeBase> freeze(Resolver& resolver, const ipfs::Cid& knowledge_base);
 
+// The peer of the libp2p specification's Ed25519 test key, for when CIDs are wanted and no real
+// peer is at hand.
+const ipfs::PeerId& example_peer();
+
 // The same knowledge base, with the CIDs that importing it into an empty directory of `peer` would
 // give. It fails as that import would, but needs no directory and so has no limit on members.
 Result<KnowledgeBase> freeze_as_imported(const KnowledgeBase& knowledge_base,
