@@ -1,10 +1,15 @@
 #include "cli/output.hpp"
 
+#include <unistd.h>
+
 #include <chrono>
 #include <cmath>
 #include <cstdio>
+#include <cstdlib>
 
 #include "assay/base/file.hpp"
+#include "reports/progress.hpp"
+#include "reports/render.hpp"
 
 namespace assay::cli {
 namespace {
@@ -38,7 +43,8 @@ Result<void> deliver(reports::Results results, const Output& output) {
   if (!output.folder.empty()) {
     ASSAY_TRY(write_file(output.folder + "/results.json", json));
   }
-  return write_stdout(json);
+  const bool colour = reports::is_terminal(STDOUT_FILENO) && std::getenv("NO_COLOR") == nullptr;
+  return write_stdout(output.json ? json : reports::to_terminal(results, {colour, output.brief}));
 }
 
 }  // namespace assay::cli

@@ -12,6 +12,8 @@ namespace assay::cli {
 struct Output {
   std::string folder;  // Empty for no files.
   bool json = false;
+  // The summary gives other implementations' failures a line each, and benchmarks in outline.
+  bool brief = false;
 };
 
 // --out and --json.

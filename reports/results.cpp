@@ -11,7 +11,10 @@ namespace assay::reports {
 
 ASSAY_JSON_FIELDS(Hardware, processor, cores, memory_bytes, system);
 ASSAY_JSON_FIELDS(Run, command, seed, started, duration_s, versions, hardware);
-ASSAY_JSON_FIELDS(Results, runs, conformance, benchmarks, simulations);
+ASSAY_JSON_ENUM(Direction, "regressed", "improved", "missing");
+ASSAY_JSON_FIELDS(Change, direction, subject, before, after);
+ASSAY_JSON_FIELDS(Comparison, baseline, threshold_percent, compared, changes, warnings);
+ASSAY_JSON_FIELDS(Results, runs, conformance, benchmarks, simulations, comparison);
 
 namespace {
 

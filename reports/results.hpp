@@ -9,6 +9,7 @@
 
 #include "assay/base/result.hpp"
 #include "reports/schema/benchmarks.hpp"
+#include "reports/schema/comparison.hpp"
 #include "reports/schema/conformance.hpp"
 #include "reports/schema/simulation.hpp"
 
@@ -41,6 +42,7 @@ struct Results {
   std::optional<ConformanceRun> conformance;
   std::optional<BenchmarkResults> benchmarks;
   std::vector<Simulation> simulations;
+  std::optional<Comparison> comparison;
 };
 
 // Results that describe a run starting now on this machine, and hold nothing else yet.
