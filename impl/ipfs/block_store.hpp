@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -25,6 +26,13 @@ class Writer;
 }  // namespace internal
 
 constexpr std::size_t kValueNameMaxBytes = 480;
+
+struct BlockCount {
+  std::uint64_t blocks = 0;
+  std::uint64_t bytes = 0;
+
+  bool operator==(const BlockCount&) const = default;
+};
 
 // One state of a store. The bytes that it returns last as long as it does.
 class StoreView : public BlockSource {
@@ -59,9 +67,10 @@ class Transaction final : public StoreView {
   void set_value(std::string_view name, ByteView content);
   void remove_value(std::string_view name);
 
-  // For input too large for memory: lets the store move the blocks put so far to disk, which ends
-  // the life of all bytes read before. Readers may then see those blocks early, and a crash may
-  // leave them as garbage; dropping the transaction still removes them.
+  // For input too large for memory: lets the store move the blocks put so far to disk if they are
+  // many, which ends the life of all bytes read before. Readers may then see those blocks early,
+  // and a crash may leave them as garbage; dropping the transaction still removes them. Drop it if
+  // this fails.
   Result<void> spill();
 
   // Applies everything, durably, or nothing. Either way the transaction is over.

@@ -38,13 +38,6 @@ Result<std::optional<Cid>> find_root(const StoreView& store, std::string_view na
 // Plain pins by CID, then roots by name.
 Result<std::vector<Pin>> list_pins(const StoreView& store);
 
-struct BlockCount {
-  std::uint64_t blocks = 0;
-  std::uint64_t bytes = 0;
-
-  bool operator==(const BlockCount&) const = default;
-};
-
 Result<BlockCount> count_blocks(const StoreView& store);
 
 // Removes every block that no pin or root keeps, and counts them. Fails if a pinned block is

@@ -27,6 +27,7 @@ class BlockTable {
   using Entry = std::pair<ByteView, ByteView>;
 
   bool empty() const { return index_.empty(); }
+  std::size_t size_bytes() const { return used_bytes_; }
   std::optional<ByteView> find(ByteView multihash) const {
     const auto found = index_.find(multihash);
     return found == index_.end() ? std::nullopt : std::optional(found->second);
