@@ -64,6 +64,7 @@ void Transaction::remove_block(ByteView multihash) {
     changes_->removed_blocks.emplace(multihash);
   }
   changes_->added_blocks.erase(multihash);
+  has_removed_blocks_ = true;
 }
 
 void Transaction::reserve(std::size_t blocks) {

@@ -60,6 +60,7 @@ class Transaction final : public StoreView {
   void put(const BlockView& block);
   // Pays no heed to pins: collect_garbage does.
   void remove_block(ByteView multihash);
+  bool has_removed_blocks() const { return has_removed_blocks_; }
   // A hint of how many blocks are coming.
   void reserve(std::size_t blocks);
 
@@ -86,6 +87,7 @@ class Transaction final : public StoreView {
 
   std::unique_ptr<internal::Writer> writer_;
   std::unique_ptr<internal::Changes> changes_;
+  bool has_removed_blocks_ = false;
 };
 
 class BlockStore {

@@ -38,7 +38,8 @@ void append_car_block(Bytes& out, CidView cid, ByteView data);
 
 // Writes every block that the roots reach, once each, depth first and parents first. Blocks that
 // lie inside an identity CID are left out. Fails part way if a block is missing or damaged.
-Result<void> export_car(const BlockSource& source, std::span<const Cid> roots, const ByteSink& sink);
+Result<void> export_car(const BlockSource& source, std::span<const Cid> roots,
+                        const ByteSink& sink);
 
 struct CarImport {
   std::vector<Cid> roots;

@@ -40,6 +40,15 @@ Result<void> check_stored_block(ByteView multihash, ByteView data) {
   return {};
 }
 
+Result<void> check_new_root(const Transaction& change, std::string_view name, const Cid& cid) {
+  ASSAY_ASSIGN(const std::optional<Cid> old, find_root(change, name));
+  DagWalk walk(change);
+  if (old && !change.has_removed_blocks() && walk.exclude(*old, kSharedLevels)) {
+    return walk.walk(cid);
+  }
+  return DagWalk(change).walk(cid);
+}
+
 }  // namespace
 
 Result<void> pin(Transaction& change, const Cid& cid, PinKind kind) {
@@ -65,17 +74,13 @@ Result<void> unpin(Transaction& change, const Cid& cid) {
   return {};
 }
 
-Result<void> set_root(Transaction& change, std::string_view name, const Cid& cid) {
+Result<void> set_root(Transaction& change, std::string_view name, const Cid& cid, Closure closure) {
   constexpr std::size_t kNameMaxBytes = kValueNameMaxBytes - kRootPrefix.size();
   if (name.empty() || name.size() > kNameMaxBytes) {
     return fail(Errc::invalid, fmt::format("a root's name has 1 to {} bytes", kNameMaxBytes));
   }
-  ASSAY_ASSIGN(const std::optional<Cid> old, find_root(change, name));
-  DagWalk walk(change);
-  if (old && walk.exclude(*old, kSharedLevels)) {
-    ASSAY_TRY(walk.walk(cid));
-  } else {
-    ASSAY_TRY(DagWalk(change).walk(cid));
+  if (closure == Closure::unchecked || change.has_removed_blocks()) {
+    ASSAY_TRY(check_new_root(change, name, cid));
   }
   change.set_value(root_key(name), cid.bytes());
   return {};

@@ -29,9 +29,14 @@ Result<void> pin(Transaction& change, const Cid& cid, PinKind kind = PinKind::re
 // Fails with Errc::not_found unless that very CID has a plain pin.
 Result<void> unpin(Transaction& change, const Cid& cid);
 
+// A caller that has just put every block after its children knows that none is missing. Its word
+// is taken unless the transaction has also removed a block.
+enum class Closure { unchecked, known_whole };
+
 // A root is a recursive pin with a name, which unpin does not touch. Setting it again replaces it
 // in one step, and checks little more than what is new.
-Result<void> set_root(Transaction& change, std::string_view name, const Cid& cid);
+Result<void> set_root(Transaction& change, std::string_view name, const Cid& cid,
+                      Closure closure = Closure::unchecked);
 void remove_root(Transaction& change, std::string_view name);
 Result<std::optional<Cid>> find_root(const StoreView& store, std::string_view name);
 

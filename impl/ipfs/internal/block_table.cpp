@@ -1,28 +1,17 @@
 #include "assay/ipfs/internal/block_table.hpp"
 
-#include <sys/mman.h>
-
 #include <algorithm>
-#include <new>
+
+#include "assay/base/large_vector.hpp"
 
 namespace assay::ipfs::internal {
 namespace {
 
 constexpr std::size_t kHugePageBytes = std::size_t{2} << 20;
 
-// Faulting in ordinary pages costs several times as much as copying blocks into them.
-std::shared_ptr<char> allocate_huge_page() {
-  constexpr std::align_val_t kAlignment{kHugePageBytes};
-  void* page = ::operator new(kHugePageBytes, kAlignment);
-  madvise(page, kHugePageBytes, MADV_HUGEPAGE);
-  return {static_cast<char*>(page), [](char* chunk) { ::operator delete(chunk, kAlignment); }};
-}
-
 std::shared_ptr<char> allocate_chunk(std::size_t size) {
-  if (size == kHugePageBytes) {
-    return allocate_huge_page();
-  }
-  return {new char[size], std::default_delete<char[]>()};
+  return {static_cast<char*>(allocate_large(size)),
+          [size](char* chunk) { free_large(chunk, size); }};
 }
 
 }  // namespace

@@ -286,7 +286,8 @@ int Database::try_apply(const Changes& changes) {
   }
   for (const auto& [name, content] : changes.values) {
     if (status == MDB_SUCCESS) {
-      status = content ? put(transaction, values_, name, *content) : erase(transaction, values_, name);
+      status =
+          content ? put(transaction, values_, name, *content) : erase(transaction, values_, name);
     }
   }
   return status != MDB_SUCCESS ? status : session.commit();
