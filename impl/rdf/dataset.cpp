@@ -2,7 +2,8 @@
 
 #include <algorithm>
 #include <numeric>
-#include <tuple>
+
+#include "assay/rdf/internal/lines.hpp"
 
 namespace assay::rdf {
 
@@ -68,12 +69,7 @@ bool Dataset::has_named_graphs() const {
 }
 
 void Dataset::sort() {
-  const auto spellings = [&](const Quad& quad) {
-    return std::tuple(text(quad.subject), text(quad.predicate), text(quad.object),
-                      text(quad.graph));
-  };
-  std::ranges::sort(quads_, {}, spellings);
-  quads_.erase(std::unique(quads_.begin(), quads_.end()), quads_.end());
+  quads_ = internal::sorted_quads(quads_, terms_.spellings());
 }
 
 void Dataset::remove_duplicates() {

@@ -1,22 +1,15 @@
+#include "assay/rdf/internal/lines.hpp"
 #include "assay/rdf/nquads.hpp"
 
 namespace assay::rdf {
 
 void append_nquad(std::string& out, const Dataset& dataset, const Quad& quad) {
-  for (const Term term : {quad.subject, quad.predicate, quad.object, quad.graph}) {
-    if (term != kDefaultGraph) {
-      out += dataset.text(term);
-      out += ' ';
-    }
-  }
-  out += ".\n";
+  internal::append_lines(out, {&quad, 1}, dataset.terms().spellings());
 }
 
 std::string write_nquads(const Dataset& dataset) {
   std::string out;
-  for (const Quad& quad : dataset.quads()) {
-    append_nquad(out, dataset, quad);
-  }
+  internal::append_lines(out, dataset.quads(), dataset.terms().spellings());
   return out;
 }
 

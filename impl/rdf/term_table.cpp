@@ -35,7 +35,10 @@ TermTable::TermTable() : slots_(kFirstSlotCount, Slot{}), mask_(kFirstSlotCount 
 }
 
 TermTable::TermTable(const TermTable& other)
-    : spellings_(other.spellings_), slots_(other.slots_), mask_(other.mask_) {
+    : spellings_(other.spellings_),
+      slots_(other.slots_),
+      mask_(other.mask_),
+      blank_count_(other.blank_count_) {
   for (std::size_t index = 1; index < spellings_.size(); ++index) {
     spellings_[index] = store(spellings_[index]);
   }
@@ -85,6 +88,7 @@ Term TermTable::intern(std::string_view spelling, std::uint32_t hash) {
   const Term term{static_cast<std::uint32_t>(size())};
   slot = {hash, term};
   spellings_.push_back(store(spelling));
+  blank_count_ += spelling.front() == '_' ? 1 : 0;
   if (2 * size() > slots_.size()) {
     rehash(2 * slots_.size());
   }

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -32,6 +33,9 @@ class TermTable {
 
   std::size_t size() const { return spellings_.size(); }
   std::string_view spelling(Term term) const { return spellings_[index_of(term)]; }
+  // By index_of(term). Valid until a term is added.
+  std::span<const std::string_view> spellings() const { return spellings_; }
+  std::size_t blank_count() const { return blank_count_; }
 
   Term intern(std::string_view spelling) { return intern(spelling, hash(spelling)); }
   std::optional<Term> find(std::string_view spelling) const;
@@ -60,6 +64,7 @@ class TermTable {
   LargeVector<std::string_view> spellings_;
   LargeVector<Slot> slots_;  // Open addressing, at most half full.
   std::size_t mask_ = 0;
+  std::size_t blank_count_ = 0;
   std::vector<LargeVector<char>> blocks_;
   std::size_t last_block_used_bytes_ = 0;
 };

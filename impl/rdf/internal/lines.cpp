@@ -1,0 +1,90 @@
+#include "assay/rdf/internal/lines.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+
+#include "assay/rdf/internal/parallel.hpp"
+
+namespace assay::rdf::internal {
+namespace {
+
+// A piece stays in the processor's cache from its writing to its use.
+constexpr std::size_t kPieceQuads = 2048;
+constexpr std::size_t kPrefetchQuads = 16;
+constexpr std::string_view kLineEnd = ".\n";
+
+std::size_t line_bytes(const Quad& quad, Spellings spellings) {
+  std::size_t bytes = kLineEnd.size();
+  for (const Term term : {quad.subject, quad.predicate, quad.object, quad.graph}) {
+    bytes += term == kDefaultGraph ? 0 : spellings[index_of(term)].size() + 1;
+  }
+  return bytes;
+}
+
+char* put_term(char* out, std::string_view spelling) {
+  if (spelling.empty()) {
+    return out;
+  }
+  std::memcpy(out, spelling.data(), spelling.size());
+  out[spelling.size()] = ' ';
+  return out + spelling.size() + 1;
+}
+
+void prefetch_text(std::string_view spelling) {
+  __builtin_prefetch(spelling.data());
+  __builtin_prefetch(spelling.data() + spelling.size());
+}
+
+}  // namespace
+
+LargeVector<Quad> sorted_quads(std::span<const Quad> quads, Spellings spellings) {
+  LargeVector<Quad> sorted(quads.begin(), quads.end());
+  std::ranges::sort(sorted, LineOrder{spellings});
+  sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
+  return sorted;
+}
+
+void append_lines(std::string& out, std::span<const Quad> quads, Spellings spellings) {
+  std::size_t bytes = 0;
+  for (const Quad& quad : quads) {
+    bytes += line_bytes(quad, spellings);
+  }
+  const std::size_t start = out.size();
+  out.resize(start + bytes);
+  char* cursor = out.data() + start;
+  for (std::size_t index = 0; index < quads.size(); ++index) {
+    if (index + kPrefetchQuads < quads.size()) {
+      prefetch_text(spellings[index_of(quads[index + kPrefetchQuads].subject)]);
+      prefetch_text(spellings[index_of(quads[index + kPrefetchQuads].object)]);
+    }
+    const Quad& quad = quads[index];
+    for (const Term term : {quad.subject, quad.predicate, quad.object, quad.graph}) {
+      cursor = put_term(cursor, spellings[index_of(term)]);
+    }
+    cursor = std::ranges::copy(kLineEnd, cursor).out;
+  }
+}
+
+Result<void> write_lines(std::span<const Quad> quads, Spellings spellings, const TextSink& sink) {
+  std::array<std::string, kPipelineSlots> pieces;
+  const auto produce = [&](std::size_t slot) {
+    const std::size_t count = std::min(kPieceQuads, quads.size());
+    pieces[slot].clear();
+    append_lines(pieces[slot], quads.first(count), spellings);
+    quads = quads.subspan(count);
+    return !quads.empty();
+  };
+  if (quads.size() <= kPieceQuads) {
+    produce(0);
+    return sink(pieces[0]);
+  }
+  Result<void> outcome;
+  run_pipeline(produce, [&](std::size_t slot) {
+    outcome = sink(pieces[slot]);
+    return outcome.has_value();
+  });
+  return outcome;
+}
+
+}  // namespace assay::rdf::internal
