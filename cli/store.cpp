@@ -1,0 +1,194 @@
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include "assay/base/file.hpp"
+#include "assay/base/text.hpp"
+#include "assay/ipfs/pins.hpp"
+#include "cli/command.hpp"
+#include "cli/store_option.hpp"
+
+namespace assay::cli {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+struct Settings {
+  StoreOption store;
+  std::vector<std::string> cids;
+  bool direct = false;
+  bool dry_run = false;
+  bool json = false;
+};
+
+Result<Exit> print(const Settings& settings, const Json& json, const std::string& text) {
+  constexpr auto kOnBadText = Json::error_handler_t::replace;
+  ASSAY_TRY(write_stdout(settings.json ? json.dump(-1, ' ', false, kOnBadText) + "\n" : text));
+  return Exit::success;
+}
+
+std::string counted(std::uint64_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string describe(const ipfs::BlockCount& count) {
+  return fmt::format("{} ({})", counted(count.blocks, "block"), counted(count.bytes, "byte"));
+}
+
+Result<Exit> verify(const Settings& settings, ipfs::DiskStore& store) {
+  ASSAY_ASSIGN(const auto view, store.read());
+  ASSAY_ASSIGN(ipfs::Verification found, ipfs::verify_store(*view));
+  if (const auto key = store.key(); !key) {
+    found.faults.push_back(key.error().describe());
+  }
+  std::string text;
+  for (const std::string& fault : found.faults) {
+    text += printable(fault) + "\n";
+  }
+  text +=
+      fmt::format("checked {} and {}: {}\n", describe(found.checked), counted(found.pins, "pin"),
+                  found.faults.empty() ? "no faults" : counted(found.faults.size(), "fault"));
+  const Json json = {{"blocks", found.checked.blocks},
+                     {"bytes", found.checked.bytes},
+                     {"pins", found.pins},
+                     {"faults", found.faults}};
+  ASSAY_TRY(print(settings, json, text));
+  return found.faults.empty() ? Exit::success : Exit::negative_verdict;
+}
+
+Result<Exit> collect(const Settings& settings, ipfs::DiskStore& store) {
+  ASSAY_ASSIGN(ipfs::Transaction change, store.write());
+  ASSAY_ASSIGN(const ipfs::BlockCount garbage, ipfs::collect_garbage(change));
+  if (!settings.dry_run) {
+    ASSAY_TRY(change.commit());
+  }
+  return print(
+      settings, {{"blocks", garbage.blocks}, {"bytes", garbage.bytes}},
+      fmt::format("{} {}\n", settings.dry_run ? "would remove" : "removed", describe(garbage)));
+}
+
+Result<Exit> pin(const Settings& settings, ipfs::DiskStore& store) {
+  const auto kind = settings.direct ? ipfs::PinKind::direct : ipfs::PinKind::recursive;
+  ASSAY_ASSIGN(ipfs::Transaction change, store.write());
+  for (const std::string& text : settings.cids) {
+    ASSAY_ASSIGN(const ipfs::Cid cid, ipfs::Cid::parse(text));
+    ASSAY_TRY(ipfs::pin(change, cid, kind));
+  }
+  ASSAY_TRY(change.commit());
+  return Exit::success;
+}
+
+Result<Exit> unpin(const Settings& settings, ipfs::DiskStore& store) {
+  ASSAY_ASSIGN(ipfs::Transaction change, store.write());
+  for (const std::string& text : settings.cids) {
+    ASSAY_ASSIGN(const ipfs::Cid cid, ipfs::Cid::parse(text));
+    ASSAY_TRY(ipfs::unpin(change, cid));
+  }
+  ASSAY_TRY(change.commit());
+  return Exit::success;
+}
+
+Result<Exit> list_pins(const Settings& settings, ipfs::DiskStore& store) {
+  ASSAY_ASSIGN(const auto view, store.read());
+  ASSAY_ASSIGN(const std::vector<ipfs::Pin> pins, ipfs::list_pins(*view));
+  std::string text;
+  Json json = Json::array();
+  for (const ipfs::Pin& pin : pins) {
+    const std::string_view kind = pin.kind == ipfs::PinKind::direct ? "direct" : "recursive";
+    json.push_back({{"cid", pin.cid.to_string()}, {"kind", kind}});
+    text += fmt::format("{} {}", pin.cid.to_string(), kind);
+    if (!pin.name.empty()) {
+      json.back()["name"] = pin.name;
+      text += " " + printable(pin.name);
+    }
+    text += "\n";
+  }
+  return print(settings, json, text);
+}
+
+Result<Exit> show_totals(const Settings& settings, ipfs::DiskStore& store) {
+  ASSAY_ASSIGN(const auto view, store.read());
+  ASSAY_ASSIGN(const ipfs::BlockCount count, ipfs::count_blocks(*view));
+  ASSAY_ASSIGN(const std::vector<ipfs::Pin> pins, ipfs::list_pins(*view));
+  const Json json = {{"folder", store.folder()},
+                     {"format", ipfs::kStoreFormatVersion},
+                     {"blocks", count.blocks},
+                     {"bytes", count.bytes},
+                     {"pins", pins.size()}};
+  return print(settings, json,
+               fmt::format("folder  {}\nformat  {}\nblocks  {}\nbytes   {}\npins    {}\n",
+                           printable(store.folder()), ipfs::kStoreFormatVersion, count.blocks,
+                           count.bytes, pins.size()));
+}
+
+Result<Exit> show_id(const Settings& settings, ipfs::DiskStore& store) {
+  ASSAY_ASSIGN(const ipfs::PrivateKey key, store.key());
+  const ipfs::PeerId peer = key.peer_id();
+  const Json json = {{"peer", peer.to_string()},
+                     {"ipns", peer.to_cid().to_string(ipfs::Base::base36)}};
+  return print(settings, json, peer.to_string() + "\n");
+}
+
+using Action = Result<Exit> (*)(const Settings&, ipfs::DiskStore&);
+enum class IfAbsent { fail, create };
+
+Settings& on_store(Command& command, Action action, IfAbsent if_absent = IfAbsent::fail) {
+  auto& settings = command.settings<Settings>();
+  settings.store.add_to(command);
+  command.on_run([&settings, action, if_absent]() -> Result<Exit> {
+    const StoreOption& option = settings.store;
+    ASSAY_ASSIGN(ipfs::DiskStore store,
+                 if_absent == IfAbsent::create ? option.open_or_create() : option.open());
+    return action(settings, store);
+  });
+  return settings;
+}
+
+void add_json(Command& command, Settings& settings) {
+  command.add({"--json", &settings.json, "Print JSON"});
+}
+
+void define_verify(Command& command) {
+  add_json(command, on_store(command, verify));
+}
+
+void define_gc(Command& command) {
+  Settings& settings = on_store(command, collect);
+  command.add({"-n,--dry-run", &settings.dry_run, "Count the garbage, but leave it"});
+  add_json(command, settings);
+}
+
+void define_pin(Command& command) {
+  Settings& settings = on_store(command, pin);
+  command.add({"CID", &settings.cids, "What to keep; all are pinned, or none", "", true});
+  command.add({"--direct", &settings.direct, "Keep the block itself, but not what it links to"});
+}
+
+void define_unpin(Command& command) {
+  Settings& settings = on_store(command, unpin);
+  command.add({"CID", &settings.cids, "As 'assay store pins' lists it", "", true});
+}
+
+void define_pins(Command& command) {
+  add_json(command, on_store(command, list_pins));
+}
+
+void define_stat(Command& command) {
+  add_json(command, on_store(command, show_totals));
+}
+
+void define_id(Command& command) {
+  add_json(command, on_store(command, show_id, IfAbsent::create));
+}
+
+const Registration kStore("store", "Check, pin and tidy the blocks in a store");
+const Registration kVerify("store verify", "Hash every block and follow every pin", define_verify);
+const Registration kGc("store gc", "Remove the blocks that no pin keeps", define_gc);
+const Registration kPin("store pin", "Keep blocks, and all that they link to", define_pin);
+const Registration kUnpin("store unpin", "Remove pins", define_unpin);
+const Registration kPins("store pins", "List the pins", define_pins);
+const Registration kStat("store stat", "Count the blocks, bytes and pins", define_stat);
+const Registration kId("store id", "Print the store's peer id; makes the store if need be",
+                       define_id);
+
+}  // namespace
+}  // namespace assay::cli
