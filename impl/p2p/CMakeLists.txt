@@ -1,0 +1,1 @@
+assay_impl_library(p2p PUBLIC assay::base assay::ipfs PRIVATE absl::flat_hash_map absl::flat_hash_set fmt::fmt)
