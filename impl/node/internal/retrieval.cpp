@@ -1,0 +1,295 @@
+#include "assay/node/internal/retrieval.hpp"
+
+#include <fmt/core.h>
+
+#include "assay/prototypes/freeze.hpp"
+#include "assay/prototypes/internal/layout.hpp"
+
+namespace assay::node {
+namespace {
+
+Failure over_limit(std::size_t limit, std::string_view unit) {
+  return fail(Errc::limit_exceeded,
+              fmt::format("the knowledge base needs more than the limit of {} {}", limit, unit));
+}
+
+}  // namespace
+
+Retrieval::Retrieval(Node& node, KnowledgeBaseAddress address, const Strategy& strategy,
+                     const RetrievalLimits& limits, Done<Resolved> done)
+    : node_(node),
+      clock_(node.host().clock()),
+      address_(std::move(address)),
+      strategy_(strategy),
+      limits_(limits),
+      done_(std::move(done)),
+      accounted_until_(clock_.now()),
+      session_(node.bitswap().open_session({
+          .on_block = [this](const ipfs::BlockView& block) { on_block(block); },
+          .on_search = [this](const ipfs::Cid& missing) { on_search(missing); },
+          .on_failure = [this](const Error& error) { give_up(error); },
+      })) {
+  if (const auto* named = std::get_if<NamedKnowledgeBase>(&address_)) {
+    meet(named->peer);
+  } else {
+    visit(std::get<ipfs::Cid>(address_), Role::knowledge_base, nullptr);
+  }
+  advance_soon();
+}
+
+void Retrieval::advance_soon() {
+  if (session_ && !advance_timer_.pending()) {
+    advance_timer_.set(clock_, p2p::Duration::zero(), [this] { advance(); });
+  }
+}
+
+void Retrieval::advance() {
+  const Result<void> stepped = failure_ ? fail(*failure_) : take_steps();
+  if (stepped) {
+    start_lookups();
+    if (!wanted_.empty() || lookups_in_flight_ > 0) {
+      return;
+    }
+  }
+  account_for_time();
+  session_.reset();
+  done_(stepped ? freeze() : fail(stepped.error()), effort_);
+}
+
+Result<void> Retrieval::take_steps() {
+  ASSAY_ASSIGN(const auto blocks, node_.store().read());
+  while (!ready_.empty() && !must_wait()) {
+    Step step = std::move(ready_.front());
+    ready_.pop_front();
+    if (const std::optional<ByteView> data = blocks->find(step.cid)) {
+      ASSAY_TRY(read(step, *data, *blocks));
+    } else {
+      session_->want(step.cid);
+      wanted_[step.cid].push_back(step);
+    }
+    if (visited_roles_.size() > limits_.blocks_max) {
+      return over_limit(limits_.blocks_max, "blocks");
+    }
+  }
+  return {};
+}
+
+bool Retrieval::must_wait() const {
+  return !strategy_.pipelined && (!wanted_.empty() || !lookups_.empty() || lookups_in_flight_ > 0);
+}
+
+void Retrieval::visit(ipfs::CidView cid, Role role, Owner* owner) {
+  Step step{ipfs::Cid(cid), role, owner};
+  std::uint16_t& roles = visited_roles_[step.cid];
+  const auto bit = static_cast<std::uint16_t>(1U << static_cast<unsigned>(role));
+  // Peers can have parts of their directories in common, and each counts its own.
+  if ((roles & bit) == 0 || role == Role::directory || role == Role::directory_part) {
+    roles |= bit;
+    ready_.push_back(std::move(step));
+  }
+}
+
+Result<void> Retrieval::read(const Step& step, ByteView data, const ipfs::BlockSource& blocks) {
+  if (!node_view_.decode(data)) {
+    node_view_ = {};
+  }
+  switch (step.role) {
+    case Role::directory:
+    case Role::directory_part:
+      read_directory_part(step, blocks);
+      break;
+    case Role::knowledge_base:
+      visit_links(Role::member_ref, step.owner);
+      break;
+    case Role::member:
+      for (const ipfs::DagPbLinkView& link : node_view_.links) {
+        const bool is_base = link.name == proto::layout::kBaseLink;
+        visit(link.cid, is_base ? Role::ref : Role::change_set, step.owner);
+      }
+      break;
+    case Role::change_set:
+      visit_links(Role::value_set, step.owner);
+      break;
+    case Role::value_set:
+      visit_links(Role::ref, step.owner);
+      break;
+    case Role::member_ref:
+    case Role::ref:
+      return read_ref(step);
+    case Role::referred:
+      break;
+  }
+  return {};
+}
+
+void Retrieval::visit_links(Role role, Owner* owner) {
+  for (const ipfs::DagPbLinkView& link : node_view_.links) {
+    visit(link.cid, role, owner);
+  }
+}
+
+Result<void> Retrieval::read_ref(const Step& step) {
+  const Role role = step.role == Role::member_ref ? Role::member : Role::referred;
+  if (!proto::is_tunnel(node_view_)) {
+    visit(step.cid, role, step.owner);
+    return {};
+  }
+  const Result<proto::MutablePath> path = proto::tunnel_target(node_view_);
+  if (!path) {
+    return {};
+  }
+  const bool is_known = owners_.contains(path->peer);
+  if (!is_known && owners_.size() >= limits_.names_max) {
+    return over_limit(limits_.names_max, "peers' names");
+  }
+  Owner& owner = meet(path->peer);
+  if (is_known && role == Role::member && strategy_.looks_up_each_member) {
+    lookups_.push_back({&owner, SlotLink{path->slot, role}});
+  } else {
+    reach(owner, {path->slot, role});
+  }
+  return {};
+}
+
+void Retrieval::read_directory_part(const Step& step, const ipfs::BlockSource& blocks) {
+  constexpr std::size_t kDirectoryParts = 2;
+  Owner& owner = *step.owner;
+  if (step.role == Role::directory && node_view_.links.size() == kDirectoryParts) {
+    owner.parts_missing += kDirectoryParts;
+    visit_links(Role::directory_part, &owner);
+  }
+  if (--owner.parts_missing > 0) {
+    return;
+  }
+  const auto& directory = owner.directory.emplace(proto::Directory::read(blocks, **owner.root));
+  const auto* named = std::get_if<NamedKnowledgeBase>(&address_);
+  if (directory && named != nullptr && named->peer == owner.peer) {
+    if (const Result<ipfs::Cid> cid = directory->knowledge_base(named->name)) {
+      visit(*cid, Role::knowledge_base, &owner);
+    }
+  }
+  for (const SlotLink& link : std::exchange(owner.waiting, {})) {
+    reach(owner, link);
+  }
+}
+
+Retrieval::Owner& Retrieval::meet(const ipfs::PeerId& peer) {
+  const auto [entry, is_new] = owners_.try_emplace(peer, Owner{peer});
+  if (is_new) {
+    lookups_.push_back({&entry->second});
+  }
+  return entry->second;
+}
+
+void Retrieval::reach(Owner& owner, const SlotLink& link) {
+  if (!owner.directory) {
+    owner.waiting.push_back(link);
+  } else if (const Result<proto::Directory>& directory = *owner.directory) {
+    if (const Result<ipfs::Cid> expression = directory->slot(link.slot)) {
+      visit(*expression, link.role, &owner);
+    }
+  }
+}
+
+void Retrieval::start_lookups() {
+  const bool one_at_a_time = strategy_.looks_up_each_member || !strategy_.pipelined;
+  const std::size_t in_flight_max = one_at_a_time ? 1 : limits_.lookups_in_flight_max;
+  while (!lookups_.empty() && lookups_in_flight_ < in_flight_max) {
+    const NameLookup lookup = lookups_.front();
+    lookups_.pop_front();
+    account_for_time();
+    ++lookups_in_flight_;
+    ++effort_.name_lookups;
+    node_.resolve_name(lookup.owner->peer, lifetime_.guard([this, lookup](const auto& root) {
+      end_lookup(lookup, root);
+    }));
+  }
+}
+
+void Retrieval::end_lookup(const NameLookup& lookup, const Result<ipfs::Cid>& root) {
+  account_for_time();
+  --lookups_in_flight_;
+  Owner& owner = *lookup.owner;
+  if (!lookup.member) {
+    owner.root = root;
+    if (root) {
+      owner.parts_missing = 1;
+      visit(*root, Role::directory, &owner);
+    } else {
+      // More lookups of a name that has no record would only put off the error.
+      std::erase_if(lookups_, [&](const NameLookup& other) { return other.owner == &owner; });
+    }
+  } else if (root) {
+    reach(owner, *lookup.member);
+  } else {
+    give_up(root.error());
+  }
+  advance_soon();
+}
+
+void Retrieval::on_block(const ipfs::BlockView& block) {
+  ++effort_.blocks_fetched;
+  fetched_bytes_ += block.data().size();
+  if (fetched_bytes_ > limits_.fetched_max_bytes) {
+    give_up(over_limit(limits_.fetched_max_bytes, "bytes").value());
+  }
+  if (auto steps = wanted_.extract(block.cid())) {
+    ready_.insert(ready_.end(), steps.mapped().begin(), steps.mapped().end());
+  }
+  advance_soon();
+}
+
+// Peers announce roots, not every block, and whoever has a root is likely to have what it reaches.
+void Retrieval::on_search(const ipfs::Cid& missing) {
+  const Owner* owner = wanted_.at(missing).front().owner;
+  find_providers(owner != nullptr ? **owner->root : std::get<ipfs::Cid>(address_));
+  find_providers(missing);
+}
+
+void Retrieval::find_providers(const ipfs::Cid& cid) {
+  if (!searches_.insert(cid).second) {
+    return;
+  }
+  const auto found = [this](const p2p::ContactPtr& provider) {
+    if (session_) {
+      session_->add_provider(provider);
+    }
+  };
+  const auto ended = [this, cid](const Result<void>&) { searches_.erase(cid); };
+  node_.dht().find_providers(cid, lifetime_.guard(found), lifetime_.guard(ended));
+}
+
+Result<Resolved> Retrieval::freeze() const {
+  ASSAY_ASSIGN(const auto blocks, node_.store().read());
+  Resolved resolved;
+  proto::Resolver resolver(*blocks, [&](const ipfs::PeerId& peer) -> Result<ipfs::Cid> {
+    const auto owner = owners_.find(peer);
+    if (owner == owners_.end()) {
+      return fail(Errc::not_found, "its name was not looked up");
+    }
+    ASSAY_ASSIGN(resolved.directories[peer], Result<ipfs::Cid>(*owner->second.root));
+    return *owner->second.root;
+  });
+  if (const auto* named = std::get_if<NamedKnowledgeBase>(&address_)) {
+    ASSAY_ASSIGN(const proto::Directory* directory, resolver.directory(named->peer));
+    ASSAY_ASSIGN(resolved.cid, directory->knowledge_base(named->name));
+  } else {
+    resolved.cid = std::get<ipfs::Cid>(address_);
+  }
+  ASSAY_ASSIGN(resolved.frozen, proto::freeze(resolver, resolved.cid));
+  return resolved;
+}
+
+void Retrieval::give_up(const Error& error) {
+  if (!failure_) {
+    failure_ = error;
+  }
+  advance_soon();
+}
+
+void Retrieval::account_for_time() {
+  p2p::Duration& phase = lookups_in_flight_ > 0 ? effort_.on_names : effort_.on_blocks;
+  phase += clock_.now() - std::exchange(accounted_until_, clock_.now());
+}
+
+}  // namespace assay::node

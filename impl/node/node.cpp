@@ -1,0 +1,161 @@
+#include "assay/node/node.hpp"
+
+#include "assay/base/check.hpp"
+#include "assay/node/internal/retrieval.hpp"
+#include "assay/prototypes/names.hpp"
+
+namespace assay::node {
+namespace {
+
+struct Advertisement {
+  Bytes record;
+  std::vector<ipfs::Cid> roots;  // The directory's comes first.
+};
+
+Result<Advertisement> read_advertisement(const ipfs::BlockStore& store, const ipfs::PeerId& peer) {
+  ASSAY_ASSIGN(const auto view, store.read());
+  ASSAY_ASSIGN(const auto root, proto::published_root(*view, peer));
+  ASSAY_ASSIGN(const auto record, proto::published_record(*view, peer));
+  if (!root || !record) {
+    return fail(Errc::not_found, "this peer has published no directory");
+  }
+  ASSAY_ASSIGN(const auto directory, proto::Directory::read(*view, *root));
+  Advertisement advertisement{Bytes(*record), {*root}};
+  for (const auto& [name, object] : directory.knowledge_bases) {
+    advertisement.roots.push_back(object.cid);
+  }
+  return advertisement;
+}
+
+// The records of one announcement, which all travel at once.
+struct Announcement {
+  void count(const Result<std::size_t>& copies, p2p::Instant now) {
+    if (!copies && outcome) {
+      outcome = fail(copies.error());
+    }
+    if (--records_left == 0) {
+      effort.on_blocks = now - start - effort.on_names;
+      done(outcome, effort);
+    }
+  }
+
+  Result<Published> outcome;
+  std::size_t records_left = 0;
+  p2p::Instant start;
+  Done<Published> done;
+  Effort effort;
+};
+
+Result<ipfs::Cid> own_root(const ipfs::BlockStore& store, const ipfs::PeerId& peer) {
+  ASSAY_ASSIGN(const auto view, store.read());
+  ASSAY_ASSIGN(const auto root, proto::published_root(*view, peer));
+  if (!root) {
+    return fail(Errc::not_found, "this peer has published no directory");
+  }
+  return *root;
+}
+
+// An older record never replaces a newer one, and the store's serves when the DHT has none.
+Result<ipfs::Cid> newest_root(const ipfs::BlockStore& store, const ipfs::PeerId& peer,
+                              const Result<p2p::Record>& found, p2p::Instant now) {
+  ASSAY_ASSIGN(const auto view, store.read());
+  ASSAY_ASSIGN(const auto entry, proto::published_record(*view, peer));
+  if (entry) {
+    ASSAY_ASSIGN(const ipfs::IpnsRecord held, ipfs::read_trusted_ipns_record(*entry));
+    if (now < held.expires && (!found || supersedes(held, found->name))) {
+      return proto::parse_immutable_path(held.value);
+    }
+  }
+  if (!found) {
+    return fail(found.error());
+  }
+  return proto::parse_immutable_path(found->name.value);
+}
+
+Result<Evaluated> evaluate(Result<Resolved> resolved) {
+  ASSAY_ASSIGN(Resolved knowledge_base, std::move(resolved));
+  ASSAY_ASSIGN(proto::Fixpoint prototypes, proto::fixpoint(knowledge_base.frozen));
+  return Evaluated{std::move(knowledge_base), std::move(prototypes)};
+}
+
+}  // namespace
+
+Node::Node(const Setup& setup, ipfs::BlockStore& store, const Parameters& parameters)
+    : key_(setup.key),
+      store_(store),
+      parameters_(parameters),
+      host_(setup.contact, parameters.protocols.host, setup.now),
+      dht_(host_, parameters.protocols.kademlia, setup.seed),
+      bitswap_(host_, store, parameters.protocols.bitswap) {
+  ASSAY_CHECK(key_.peer_id() == id());
+}
+
+Node::~Node() = default;
+
+Result<void> Node::publish(const std::function<Result<void>(proto::Editor&)>& edit,
+                           Done<Published> done) {
+  ASSAY_ASSIGN(ipfs::Transaction change, store_.write());
+  ASSAY_ASSIGN(proto::Editor editor, proto::Editor::open(change, id()));
+  ASSAY_TRY(edit(editor));
+  ASSAY_TRY(editor.publish(key_, host_.clock().now()));
+  ASSAY_TRY(change.commit());
+  bitswap_.store_changed();
+  announce(std::move(done));
+  return {};
+}
+
+void Node::announce(Done<Published> done) {
+  p2p::Clock& clock = host_.clock();
+  const Result<Advertisement> advertisement = read_advertisement(store_, id());
+  if (!advertisement) {
+    clock.defer([done = std::move(done), error = advertisement.error()] { done(fail(error), {}); });
+    return;
+  }
+  const std::vector<ipfs::Cid>& roots = advertisement->roots;
+  const auto announcement = std::make_shared<Announcement>(
+      Announcement{Published{roots.front()}, roots.size() + 1, clock.now(), std::move(done)});
+  dht_.put_name(id(), advertisement->record, [announcement, &clock](const auto& copies) {
+    announcement->effort.on_names = clock.now() - announcement->start;
+    if (copies && announcement->outcome) {
+      announcement->outcome->record_copies = *copies;
+    }
+    announcement->count(copies, clock.now());
+  });
+  for (const ipfs::Cid& root : roots) {
+    dht_.provide(root, [announcement, &clock](const auto& copies) {
+      announcement->count(copies, clock.now());
+    });
+  }
+}
+
+void Node::resolve_name(const ipfs::PeerId& peer, p2p::Completion<ipfs::Cid> done) {
+  if (peer == id()) {
+    host_.clock().defer([this, done = std::move(done)] { done(own_root(store_, id())); });
+    return;
+  }
+  dht_.get_name(peer, [this, peer, done = std::move(done)](const Result<p2p::Record>& found) {
+    done(newest_root(store_, peer, found, host_.clock().now()));
+  });
+}
+
+void Node::get_knowledge_base(const KnowledgeBaseAddress& address, const Strategy& strategy,
+                              Done<Resolved> done) {
+  const auto place = retrievals_.emplace(retrievals_.end());
+  auto finish = [this, place, done = std::move(done)](Result<Resolved> resolved,
+                                                      const Effort& effort) {
+    host_.clock().defer([this, place] { retrievals_.erase(place); });
+    done(std::move(resolved), effort);
+  };
+  *place = std::make_unique<Retrieval>(*this, address, strategy, parameters_.retrieval,
+                                       std::move(finish));
+}
+
+void Node::get_fixpoint(const KnowledgeBaseAddress& address, const Strategy& strategy,
+                        Done<Evaluated> done) {
+  get_knowledge_base(address, strategy,
+                     [done = std::move(done)](Result<Resolved> resolved, const Effort& effort) {
+                       done(evaluate(std::move(resolved)), effort);
+                     });
+}
+
+}  // namespace assay::node

@@ -1,0 +1,118 @@
+#pragma once
+
+#include <functional>
+#include <list>
+#include <map>
+#include <string>
+#include <variant>
+
+#include "assay/node/strategy.hpp"
+#include "assay/p2p/bitswap.hpp"
+#include "assay/p2p/kademlia.hpp"
+#include "assay/prototypes/editor.hpp"
+#include "assay/prototypes/fixpoint.hpp"
+
+namespace assay::node {
+
+// What other peers' links can make one retrieval do.
+struct RetrievalLimits {
+  std::size_t names_max = 1024;
+  std::size_t lookups_in_flight_max = 8;
+  std::size_t blocks_max = std::size_t{1} << 22;
+  std::size_t fetched_max_bytes = std::size_t{4} << 30;
+};
+
+struct Parameters {
+  p2p::Parameters protocols;
+  RetrievalLimits retrieval;
+};
+
+// An entry in a peer's directory.
+struct NamedKnowledgeBase {
+  ipfs::PeerId peer;
+  std::string name;
+};
+
+using KnowledgeBaseAddress = std::variant<ipfs::Cid, NamedKnowledgeBase>;
+
+// What an operation took, whether or not it succeeded. The two times add up to the whole.
+struct Effort {
+  p2p::Duration on_names{};   // While a name was being looked up or stored.
+  p2p::Duration on_blocks{};  // The rest: announcing, finding and fetching blocks.
+  std::size_t name_lookups = 0;
+  std::size_t blocks_fetched = 0;
+};
+
+// Called once, from the host's loop, unless the node is destroyed first.
+template <class Value>
+using Done = std::function<void(Result<Value>, const Effort&)>;
+
+struct Published {
+  ipfs::Cid root;
+  std::size_t record_copies = 0;  // How many peers took the name record.
+};
+
+struct Resolved {
+  ipfs::Cid cid;
+  proto::KnowledgeBase frozen;
+  std::map<ipfs::PeerId, ipfs::Cid> directories;  // The version of each that was used.
+};
+
+struct Evaluated {
+  Resolved knowledge_base;
+  proto::Fixpoint prototypes;
+};
+
+class Retrieval;
+
+// A peer that serves its store and the DHT, publishes its directory of prototypes and reads those
+// of others. It does no I/O: a driver runs host() as host.hpp describes. Not thread-safe.
+class Node {
+ public:
+  struct Setup {
+    ipfs::PrivateKey key;
+    p2p::ContactPtr contact;  // Of that key.
+    std::uint64_t seed = 0;
+    p2p::Instant now;
+  };
+
+  // The store and the parameters must outlive the node.
+  Node(const Setup& setup, ipfs::BlockStore& store, const Parameters& parameters);
+  ~Node();
+
+  p2p::Host& host() { return host_; }
+  p2p::Kademlia& dht() { return dht_; }
+  p2p::Bitswap& bitswap() { return bitswap_; }
+  ipfs::BlockStore& store() { return store_; }
+  const ipfs::PeerId& id() const { return host_.self()->id; }
+
+  // Changes the directory, publishes it in the store, and announces it. If that cannot be stored,
+  // nothing changes and `done` is not called.
+  Result<void> publish(const std::function<Result<void>(proto::Editor&)>& edit,
+                       Done<Published> done);
+  // Puts the published directory's name record in the DHT, with provider records for its root and
+  // its knowledge bases. Fails unless some peer took each.
+  void announce(Done<Published> done);
+
+  // The root of a peer's directory, by the newest record in the DHT or the store. Only our own
+  // name is answered without asking.
+  void resolve_name(const ipfs::PeerId& peer, p2p::Completion<ipfs::Cid> done);
+
+  // Fetches what freezing needs and the store lacks, and freezes. The blocks are not pinned.
+  void get_knowledge_base(const KnowledgeBaseAddress& address, const Strategy& strategy,
+                          Done<Resolved> done);
+  // The same, then the consistency check and the fixpoint.
+  void get_fixpoint(const KnowledgeBaseAddress& address, const Strategy& strategy,
+                    Done<Evaluated> done);
+
+ private:
+  ipfs::PrivateKey key_;
+  ipfs::BlockStore& store_;
+  const Parameters& parameters_;
+  p2p::Host host_;
+  p2p::Kademlia dht_;
+  p2p::Bitswap bitswap_;
+  std::list<std::unique_ptr<Retrieval>> retrievals_;
+};
+
+}  // namespace assay::node
