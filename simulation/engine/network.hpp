@@ -1,0 +1,67 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "assay/p2p/envelope.hpp"
+#include "simulation/engine/scheduler.hpp"
+
+namespace assay::simulation {
+
+using HostIndex = std::uint32_t;
+
+// What becomes of a dial to a host. All but the first are kinds of dead peer.
+enum class Liveness : std::uint8_t {
+  live,
+  refuses,  // After one round trip.
+  silent,   // Until the dialler's connect time-out.
+  stalls,   // It accepts and never shakes hands, so only the node's own timer ends the dial.
+};
+
+struct HostLink {
+  std::size_t region = 0;   // An index into regions().
+  Duration access_delay{};  // One way.
+  double uplink_bytes_per_s = 0;
+  double downlink_bytes_per_s = 0;
+  Liveness liveness = Liveness::live;
+};
+
+// Connections between numbered hosts. Two hosts have at most one.
+class Network {
+ public:
+  // Called from the scheduler's events, never from within a call to the network.
+  class Listener {
+   public:
+    virtual ~Listener() = default;
+    virtual void connected(HostIndex host, HostIndex peer) = 0;
+    virtual void dial_failed(HostIndex host, HostIndex peer) = 0;
+    virtual void disconnected(HostIndex host, HostIndex peer) = 0;
+    virtual void received(HostIndex host, HostIndex peer, p2p::Envelope envelope) = 0;
+    // A notice of this size has left the host.
+    virtual void written(HostIndex host, HostIndex peer, std::size_t size) = 0;
+  };
+
+  virtual ~Network() = default;
+  virtual void dial(HostIndex host, HostIndex peer) = 0;
+  // Ends the connection or the dial. What has not yet arrived is lost.
+  virtual void hang_up(HostIndex host, HostIndex peer) = 0;
+  // Delivers in order, or not at all if the connection ends first.
+  virtual void send(HostIndex host, HostIndex peer, p2p::Envelope envelope) = 0;
+};
+
+struct TransportParameters {
+  std::size_t dial_round_trips = 4;  // TCP, multistream-select, Noise and identify.
+  Duration connect_timeout = std::chrono::seconds(5);
+  std::size_t initial_window_bytes = 14480;  // Ten segments (RFC 6928).
+  std::size_t message_overhead_bytes = 100;  // Length prefix, yamux, Noise, TCP and IP.
+};
+
+// The message-level model of docs/simulation.md: a congestion window, the sender's uplink queue,
+// the delay between the two hosts and the receiver's downlink queue. It loses no packets.
+std::unique_ptr<Network> make_message_network(Scheduler& scheduler, Network::Listener& listener,
+                                              const std::vector<HostLink>& links,
+                                              const TransportParameters& parameters);
+
+}  // namespace assay::simulation

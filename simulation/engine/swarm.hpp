@@ -1,0 +1,64 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <unordered_map>
+#include <vector>
+
+#include "assay/base/hash.hpp"
+#include "assay/node/node.hpp"
+#include "simulation/engine/population.hpp"
+
+namespace assay::simulation {
+
+struct Traffic {
+  std::uint64_t messages = 0;
+  std::uint64_t bytes = 0;  // Of the protocols' own encodings.
+};
+
+// What the swarms of one run did, added up.
+struct Trace {
+  Sha256 hash;  // Of each event's time, kind, peers and message.
+  std::uint64_t events = 0;
+  Traffic delivered;
+};
+
+// The simulator's driver: a real node for each live peer, joined by a Network.
+class Swarm final : private Network::Listener {
+ public:
+  // All but the scenario must outlive it, and the scheduler must not run afterwards.
+  Swarm(Scheduler& scheduler, const Scenario& scenario, const Population& population,
+        std::uint64_t seed, Trace& trace);
+  ~Swarm() override;
+
+  // Has a live peer do something at that time.
+  void at(Duration time, HostIndex host, std::function<void(node::Node&)> action);
+  // Sent and received so far.
+  const Traffic& traffic_of(HostIndex host) const;
+
+ private:
+  enum class Event : std::uint8_t { act, wake, connected, dial_failed, closed, received, written };
+  struct Peer;
+
+  void connected(HostIndex host, HostIndex peer) override;
+  void dial_failed(HostIndex host, HostIndex peer) override;
+  void disconnected(HostIndex host, HostIndex peer) override;
+  void received(HostIndex host, HostIndex peer, p2p::Envelope envelope) override;
+  void written(HostIndex host, HostIndex peer, std::size_t size) override;
+
+  // Between these two, the host is told what happened.
+  p2p::Host& begin(Event event, HostIndex host, HostIndex peer, ByteView message = {});
+  void end(HostIndex host);
+  void carry_out(HostIndex host, p2p::Action action);
+  void wake(HostIndex host);
+
+  Scheduler& scheduler_;
+  const Population& population_;
+  Trace& trace_;
+  node::Parameters parameters_;
+  std::unique_ptr<Network> network_;
+  std::unordered_map<ipfs::PeerId, HostIndex> hosts_;
+  std::vector<std::unique_ptr<Peer>> peers_;
+};
+
+}  // namespace assay::simulation

@@ -1,0 +1,270 @@
+#include "simulation/scenario.hpp"
+
+#include <fmt/format.h>
+#include <toml++/toml.h>
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "assay/base/file.hpp"
+#include "assay/base/text.hpp"
+#include "simulation/regions.hpp"
+#include "simulation/settings.hpp"
+
+namespace assay::simulation {
+namespace {
+
+// toml++ recurses on the parts of a dotted key, so this also bounds its use of the stack.
+constexpr std::size_t kScenarioMaxBytes = 32 << 10;
+
+Failure fail_at(const toml::source_region& source, Errc code, std::string message) {
+  return fail(code, std::move(message), source.begin.line, source.begin.column);
+}
+
+// Each of these four returns what the value should have been, or nothing if it took it.
+std::string_view assign(std::uint64_t& field, const toml::node& value) {
+  const std::optional<std::int64_t> whole = value.value_exact<std::int64_t>();
+  if (!whole || *whole < 0) {
+    return "a whole number that is not negative";
+  }
+  field = static_cast<std::uint64_t>(*whole);
+  return {};
+}
+
+std::string_view assign(double& field, const toml::node& value) {
+  if (!value.is_number()) {
+    return "a number";
+  }
+  const std::optional<std::int64_t> whole = value.value_exact<std::int64_t>();
+  field = whole ? static_cast<double>(*whole) : value.as_floating_point()->get();
+  return {};
+}
+
+std::string_view assign(std::string& field, const toml::node& value) {
+  if (!value.is_string()) {
+    return "text in quotes";
+  }
+  field = value.as_string()->get();
+  return {};
+}
+
+std::string_view assign(std::vector<std::string>& field, const toml::node& value) {
+  constexpr std::string_view kExpected = R"(a list of text, such as ["default"])";
+  if (!value.is_array()) {
+    return kExpected;
+  }
+  field.clear();
+  for (const toml::node& item : *value.as_array()) {
+    if (!assign(field.emplace_back(), item).empty()) {
+      return kExpected;
+    }
+  }
+  return {};
+}
+
+Result<void> read_value(const Setting& setting, const toml::node& value) {
+  const std::string_view expected =
+      std::visit([&](auto* field) { return assign(*field, value); }, setting.field);
+  if (!expected.empty()) {
+    return fail_at(value.source(), Errc::invalid,
+                   fmt::format("{} must be {}", setting.path(), expected));
+  }
+  if (const Result<void> checked = setting.check(); !checked) {
+    return fail_at(value.source(), Errc::invalid, checked.error().message);
+  }
+  return {};
+}
+
+Failure unknown_key(const std::vector<Setting>& settings, std::string_view table,
+                    const toml::key& key) {
+  std::vector<std::string_view> names;
+  std::string hint;
+  for (const Setting& setting : settings) {
+    if (setting.table == table) {
+      names.push_back(setting.key);
+    } else if (setting.key == key.str()) {
+      hint = setting.table.empty() ? "; it belongs at the top of the file"
+                                   : fmt::format("; it belongs under [{}]", setting.table);
+    } else if (table.empty() && names.back() != setting.table) {
+      names.push_back(setting.table);
+    }
+  }
+  return fail_at(key.source(), Errc::invalid,
+                 fmt::format("unknown key {}{}{}", quote(key.str()),
+                             table.empty() ? "" : fmt::format(" in [{}]", table),
+                             hint.empty() ? suggest(key.str(), names) : hint));
+}
+
+Result<void> read_table(const std::vector<Setting>& settings, std::string_view name,
+                        const toml::table& table) {
+  for (const auto& entry : table) {
+    const std::string_view key = entry.first.str();
+    const toml::node& value = entry.second;
+    const auto setting = std::ranges::find_if(
+        settings, [&](const Setting& each) { return each.table == name && each.key == key; });
+    const bool names_a_table =
+        name.empty() && !key.empty() && std::ranges::count(settings, key, &Setting::table) > 0;
+    if (setting != settings.end()) {
+      ASSAY_TRY(read_value(*setting, value));
+    } else if (!names_a_table) {
+      return unknown_key(settings, name, entry.first);
+    } else if (value.is_table()) {
+      ASSAY_TRY(read_table(settings, key, *value.as_table()));
+    } else {
+      return fail_at(value.source(), Errc::invalid, fmt::format("{0} must be a table, [{0}]", key));
+    }
+  }
+  return {};
+}
+
+Result<toml::table> parse_toml(std::string_view text) {
+  try {
+    return toml::parse(text);
+  } catch (const toml::parse_error& error) {
+    return fail_at(error.source(), Errc::bad_syntax, printable(error.description()));
+  }
+}
+
+// TOML itself allows only LF and CRLF.
+std::string with_lf_line_ends(std::string_view text) {
+  std::string result;
+  for (std::size_t index = 0; index < text.size(); ++index) {
+    if (!text.substr(index).starts_with("\r\n")) {
+      result += text[index] == '\r' ? '\n' : text[index];
+    }
+  }
+  return result;
+}
+
+template <class Number>
+std::string spell(Number number) {
+  return fmt::format("{}", number);
+}
+
+std::string spell(const std::string& text) {
+  std::string result = "\"";
+  for (const char letter : text) {
+    if (letter == '"' || letter == '\\') {
+      result += '\\';
+    }
+    const bool is_control = static_cast<unsigned char>(letter) < 0x20 || letter == 0x7F;
+    result +=
+        is_control ? fmt::format("\\u{:04X}", static_cast<int>(letter)) : std::string(1, letter);
+  }
+  return result + '"';
+}
+
+std::string spell(const std::vector<std::string>& list) {
+  std::vector<std::string> items(list.size());
+  std::ranges::transform(list, items.begin(), [](const std::string& item) { return spell(item); });
+  return fmt::format("[{}]", fmt::join(items, ", "));
+}
+
+std::string value_of(const Setting& setting) {
+  return std::visit([](const auto* field) { return spell(*field); }, setting.field);
+}
+
+std::string stem_of(const std::string& path) {
+  const std::string file = path.substr(path.find_last_of('/') + 1);
+  return printable(file.substr(0, file.find_last_of('.')));
+}
+
+}  // namespace
+
+std::vector<double> Scenario::default_region_weights() {
+  std::vector<double> weights(regions().size());
+  std::ranges::transform(regions(), weights.begin(), &Region::default_weight);
+  return weights;
+}
+
+std::span<const Scenario> built_in_scenarios() {
+  static const std::vector<Scenario> scenarios = {
+      {.name = "prototypes",
+       .description =
+           "Readers across the world fetch random(1), with our resolver and the thesis's"},
+      {.name = "resolvers",
+       .description = "The same, and each of the two resolvers' differences on its own",
+       .workload = {.resolvers = {"default", "lookup-per-member", "block-by-block", "thesis"}}},
+  };
+  return scenarios;
+}
+
+Result<Scenario> parse_scenario(std::string_view text, Scenario defaults) {
+  ASSAY_ASSIGN(const toml::table file, parse_toml(with_lf_line_ends(text)));
+  Scenario scenario = std::move(defaults);
+  if (file.contains(kRegionsTable)) {
+    std::ranges::fill(scenario.region_weights, 0);
+  }
+  ASSAY_TRY(read_table(settings_of(scenario), "", file));
+  const std::optional<BrokenRule> broken = find_broken_rule(scenario);
+  if (!broken) {
+    return scenario;
+  }
+  for (const std::string_view path : broken->paths) {
+    if (const toml::node* value = file.at_path(path).node()) {
+      return fail_at(value->source(), Errc::invalid, broken->message);
+    }
+  }
+  return fail(Errc::invalid, broken->message);
+}
+
+Result<Scenario> load_scenario(const std::string& name_or_path) {
+  std::vector<std::string_view> names;
+  for (const Scenario& scenario : built_in_scenarios()) {
+    if (scenario.name == name_or_path) {
+      return scenario;
+    }
+    names.push_back(scenario.name);
+  }
+  const bool is_stdin = name_or_path == "-";
+  if (!is_stdin && name_or_path.find_first_of("./") == std::string::npos &&
+      access(name_or_path.c_str(), F_OK) != 0) {
+    return fail(Errc::not_found, fmt::format("{} is neither a file nor a built-in scenario{}",
+                                             quote(name_or_path), suggest(name_or_path, names)));
+  }
+  ASSAY_ASSIGN(const std::string text, read_text_file(name_or_path, kScenarioMaxBytes));
+  Scenario defaults;
+  if (!is_stdin) {
+    defaults.name = stem_of(name_or_path);
+  }
+  return in_file(input_name(name_or_path), parse_scenario(text, std::move(defaults)));
+}
+
+Result<void> check(const Scenario& scenario) {
+  Scenario copy = scenario;
+  for (const Setting& setting : settings_of(copy)) {
+    ASSAY_TRY(setting.check());
+  }
+  if (const std::optional<BrokenRule> broken = find_broken_rule(scenario)) {
+    return fail(Errc::invalid, broken->message);
+  }
+  return {};
+}
+
+std::string to_toml(const Scenario& scenario) {
+  Scenario copy = scenario;
+  std::string text;
+  std::string_view table;
+  for (const Setting& setting : settings_of(copy)) {
+    if (std::exchange(table, setting.table) != setting.table) {
+      text += fmt::format("\n[{}]\n", table);
+    }
+    const std::string line = fmt::format("{} = {}", setting.key, value_of(setting));
+    text += setting.meaning.empty() ? line : fmt::format("{:<28} # {}", line, setting.meaning);
+    text += '\n';
+  }
+  return text;
+}
+
+std::vector<reports::ScenarioParameter> parameters_of(const Scenario& scenario) {
+  Scenario copy = scenario;
+  std::vector<reports::ScenarioParameter> parameters;
+  for (const Setting& setting : settings_of(copy)) {
+    if (!setting.table.empty()) {
+      parameters.push_back({setting.path(), value_of(setting)});
+    }
+  }
+  return parameters;
+}
+
+}  // namespace assay::simulation

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "assay/base/result.hpp"
+#include "reports/schema/simulation.hpp"
+
+namespace assay::simulation {
+
+// All that determines a run. The fields are the keys of a scenario file, each described once, with
+// its range, in settings.cpp.
+struct Scenario {
+  struct Network {
+    double dead_share = 0.15;
+    double dead_refusing_share = 0.3;
+    double dead_stalling_share = 0.05;
+    double access_delay_min_ms = 1;
+    double access_delay_max_ms = 15;
+    double uplink_mbit_s = 20;
+    double downlink_mbit_s = 100;
+    std::uint64_t dial_round_trips = 4;
+    double connect_timeout_s = 5;
+  };
+
+  struct Protocol {
+    std::uint64_t k = 20;
+    std::uint64_t alpha = 10;
+    std::uint64_t beta = 3;
+    std::uint64_t quorum = 16;
+    double dial_timeout_s = 15;
+    double request_timeout_s = 10;
+    double lookup_timeout_s = 60;
+    double provider_search_delay_s = 1;
+  };
+
+  struct Data {
+    std::string shape = "random";
+    std::uint64_t size = 1;
+    std::uint64_t seed = 1;
+    std::uint64_t mutable_percent = 20;
+  };
+
+  struct Workload {
+    std::uint64_t publishers = 100;
+    std::uint64_t readers = 100;
+    double arrival_window_s = 600;
+    std::vector<std::string> resolvers = {"default", "thesis"};
+  };
+
+  struct Compute {
+    double import_ns_per_link = 500;
+    double freeze_ns_per_link = 500;
+    double fixpoint_ns_per_fact = 10;
+  };
+
+  std::string name = "custom";
+  std::string description;
+  std::uint64_t seed = 1;
+  std::uint64_t peers = 1000;
+  Network network;
+  std::vector<double> region_weights = default_region_weights();  // In the order of regions().
+  Protocol protocol;
+  Data data;
+  Workload workload;
+  Compute compute;
+
+  static std::vector<double> default_region_weights();
+};
+
+std::span<const Scenario> built_in_scenarios();
+
+// A key that the TOML leaves out keeps its default. A wrong key or value is an error with its line.
+Result<Scenario> parse_scenario(std::string_view text, Scenario defaults = {});
+
+// A built-in scenario's name, a file, or "-" for standard input.
+Result<Scenario> load_scenario(const std::string& name_or_path);
+
+// Whether each value is in its range, as it is in any scenario that was parsed.
+Result<void> check(const Scenario& scenario);
+
+// A file with every key and its meaning, which parses to the same scenario.
+std::string to_toml(const Scenario& scenario);
+
+// The keys that lie in tables, with their values.
+std::vector<reports::ScenarioParameter> parameters_of(const Scenario& scenario);
+
+}  // namespace assay::simulation

@@ -1,0 +1,244 @@
+#include "simulation/settings.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "assay/base/text.hpp"
+#include "assay/node/strategy.hpp"
+#include "simulation/regions.hpp"
+
+namespace assay::simulation {
+namespace {
+
+// Beyond this, a seed would not survive every reader of JSON.
+constexpr double kSeedMax = 0x1p53 - 1;
+constexpr double kPeersMax = 200'000;
+constexpr double kOperationsMax = 10'000;
+constexpr double kTimeoutMaxS = 3600;
+
+std::vector<Setting> in_table(std::string_view table, std::vector<Setting> settings) {
+  for (Setting& setting : settings) {
+    setting.table = table;
+  }
+  return settings;
+}
+
+Setting number(std::string_view key, Setting::Field field, double min, double max,
+               std::string_view meaning) {
+  return {.key = key, .field = field, .meaning = meaning, .min = min, .max = max};
+}
+
+Setting text(std::string_view key, Setting::Field field, std::vector<std::string_view> choices,
+             std::string_view meaning) {
+  return {.key = key, .field = field, .meaning = meaning, .choices = std::move(choices)};
+}
+
+std::vector<Setting> network_settings(Scenario::Network& network) {
+  return {
+      number("dead_share", &network.dead_share, 0, 0.95,
+             "Of the peers: those that are in routing tables but cannot be reached"),
+      number("dead_refusing_share", &network.dead_refusing_share, 0, 1,
+             "Of the dead: those that refuse a dial after one round trip"),
+      number("dead_stalling_share", &network.dead_stalling_share, 0, 1,
+             "Of the dead: those that accept a dial and then hang. The rest are silent"),
+      number("access_delay_min_ms", &network.access_delay_min_ms, 0, 10'000,
+             "Each peer's one-way delay to the backbone is drawn evenly from this"),
+      number("access_delay_max_ms", &network.access_delay_max_ms, 0, 10'000, "to this"),
+      number("uplink_mbit_s", &network.uplink_mbit_s, 0.01, 100'000, "Of each peer"),
+      number("downlink_mbit_s", &network.downlink_mbit_s, 0.01, 100'000, "Of each peer"),
+      number("dial_round_trips", &network.dial_round_trips, 0, 20,
+             "TCP, multistream-select, Noise and identify"),
+      number("connect_timeout_s", &network.connect_timeout_s, 0.001, kTimeoutMaxS,
+             "When a dial to a silent peer fails"),
+  };
+}
+
+std::vector<Setting> region_settings(std::vector<double>& weights) {
+  std::vector<Setting> settings;
+  for (std::size_t index = 0; index < regions().size(); ++index) {
+    const std::string_view meaning =
+        index == 0 ? "Relative numbers of peers. A region that this table leaves out has none" : "";
+    settings.push_back(number(regions()[index].name, &weights[index], 0, 1e9, meaning));
+  }
+  return settings;
+}
+
+std::vector<Setting> protocol_settings(Scenario::Protocol& protocol) {
+  return {
+      number("k", &protocol.k, 1, 100, "Kademlia's bucket size, and the copies of each record"),
+      number("alpha", &protocol.alpha, 1, 100, "Requests in flight in one lookup"),
+      number("beta", &protocol.beta, 1, 100, "A walk ends when this many of the closest answer"),
+      number("quorum", &protocol.quorum, 1, 100, "A name lookup ends at this many records"),
+      number("dial_timeout_s", &protocol.dial_timeout_s, 0.001, kTimeoutMaxS,
+             "For a dial, handshakes included"),
+      number("request_timeout_s", &protocol.request_timeout_s, 0.001, kTimeoutMaxS,
+             "For one Kademlia request"),
+      number("lookup_timeout_s", &protocol.lookup_timeout_s, 0.001, kTimeoutMaxS,
+             "For a whole walk"),
+      number("provider_search_delay_s", &protocol.provider_search_delay_s, 0, 30,
+             "How long Bitswap waits for connected peers before it asks the DHT"),
+  };
+}
+
+std::vector<Setting> data_settings(Scenario::Data& data) {
+  return {
+      text("shape", &data.shape, {"baseline", "blocks", "propline", "random"},
+           "The data set, as for assay generate"),
+      number("size", &data.size, 1, 40, "Its N"),
+      number("seed", &data.seed, 0, kSeedMax, "Its seed"),
+      number("mutable_percent", &data.mutable_percent, 0, 100, "Of its links and members"),
+  };
+}
+
+std::vector<Setting> workload_settings(Scenario::Workload& workload) {
+  std::vector<std::string_view> resolvers;
+  resolvers.reserve(node::kStrategies.size());
+  for (const node::Strategy& strategy : node::kStrategies) {
+    resolvers.push_back(strategy.name);
+  }
+  return {
+      number("publishers", &workload.publishers, 1, kOperationsMax,
+             "Each publishes the data set under its own name. At most a quarter of the live peers"),
+      number("readers", &workload.readers, 1, kOperationsMax,
+             "Each reads from one publisher. At most half of the live peers"),
+      number("arrival_window_s", &workload.arrival_window_s, 0, 36'000,
+             "Publishers start at random in this time, and when all have finished so do readers"),
+      text("resolvers", &workload.resolvers, resolvers, "Each runs in its own copy of the swarm"),
+  };
+}
+
+std::vector<Setting> compute_settings(Scenario::Compute& compute) {
+  return {
+      number("import_ns_per_link", &compute.import_ns_per_link, 0, 1e9,
+             "What is charged to import and publish a base or a value"),
+      number("freeze_ns_per_link", &compute.freeze_ns_per_link, 0, 1e9, "To freeze one"),
+      number("fixpoint_ns_per_fact", &compute.fixpoint_ns_per_fact, 0, 1e9,
+             "To check the knowledge base and derive a fact"),
+  };
+}
+
+std::size_t edit_distance(std::string_view from, std::string_view to) {
+  std::vector<std::size_t> row(to.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : from) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t index = 1; index < row.size(); ++index) {
+      const std::size_t replaced = diagonal + (letter == to[index - 1] ? 0 : 1);
+      diagonal = row[index];
+      row[index] = std::min({replaced, row[index] + 1, row[index - 1] + 1});
+    }
+  }
+  return row.back();
+}
+
+Result<void> check_choice(const Setting& setting, std::string_view value) {
+  if (setting.choices.empty() || std::ranges::count(setting.choices, value) > 0) {
+    return {};
+  }
+  return fail(Errc::invalid, fmt::format("{} cannot be {}{}", setting.path(), quote(value),
+                                         suggest(value, setting.choices)));
+}
+
+Result<void> check_list(const Setting& setting, const std::vector<std::string>& values) {
+  if (values.empty()) {
+    return fail(Errc::invalid, setting.path() + " cannot be empty");
+  }
+  for (const std::string& value : values) {
+    ASSAY_TRY(check_choice(setting, value));
+    if (std::ranges::count(values, value) > 1) {
+      return fail(Errc::invalid, fmt::format("{} has {} twice", setting.path(), quote(value)));
+    }
+  }
+  return {};
+}
+
+template <class Number>
+Result<void> check_range(const Setting& setting, Number value) {
+  if (static_cast<double>(value) >= setting.min && static_cast<double>(value) <= setting.max) {
+    return {};
+  }
+  return fail(Errc::invalid, fmt::format("{} must be from {} to {}, not {}", setting.path(),
+                                         setting.min, setting.max, value));
+}
+
+}  // namespace
+
+std::string Setting::path() const {
+  return table.empty() ? std::string(key) : fmt::format("{}.{}", table, key);
+}
+
+Result<void> Setting::check() const {
+  if (const auto* whole = std::get_if<std::uint64_t*>(&field)) {
+    return check_range(*this, **whole);
+  }
+  if (const auto* real = std::get_if<double*>(&field)) {
+    return check_range(*this, **real);
+  }
+  if (const auto* word = std::get_if<std::string*>(&field)) {
+    return check_choice(*this, **word);
+  }
+  return check_list(*this, *std::get<std::vector<std::string>*>(field));
+}
+
+std::vector<Setting> settings_of(Scenario& scenario) {
+  std::vector<Setting> all = {
+      text("name", &scenario.name, {}, "For reports"),
+      text("description", &scenario.description, {}, ""),
+      number("seed", &scenario.seed, 0, kSeedMax, "One seed gives one run"),
+      number("peers", &scenario.peers, 2, kPeersMax, "Dead ones included"),
+  };
+  for (const std::vector<Setting>& table : {
+           in_table("network", network_settings(scenario.network)),
+           in_table(kRegionsTable, region_settings(scenario.region_weights)),
+           in_table("protocol", protocol_settings(scenario.protocol)),
+           in_table("data", data_settings(scenario.data)),
+           in_table("workload", workload_settings(scenario.workload)),
+           in_table("compute", compute_settings(scenario.compute)),
+       }) {
+    all.insert(all.end(), table.begin(), table.end());
+  }
+  return all;
+}
+
+std::optional<BrokenRule> find_broken_rule(const Scenario& scenario) {
+  // A directory's list of slots is one block, which holds about 43,000.
+  constexpr std::uint64_t kTreeDepthMax = 14;
+  const Scenario::Network& network = scenario.network;
+  if (network.access_delay_min_ms > network.access_delay_max_ms) {
+    return BrokenRule{{"network.access_delay_min_ms", "network.access_delay_max_ms"},
+                      fmt::format("network.access_delay_min_ms ({}) is above the maximum ({})",
+                                  network.access_delay_min_ms, network.access_delay_max_ms)};
+  }
+  if (network.dead_refusing_share + network.dead_stalling_share > 1) {
+    return BrokenRule{{"network.dead_stalling_share", "network.dead_refusing_share"},
+                      fmt::format("the refusing ({}) and stalling ({}) shares add up to over 1",
+                                  network.dead_refusing_share, network.dead_stalling_share)};
+  }
+  if (std::ranges::max(scenario.region_weights) == 0) {
+    return BrokenRule{{kRegionsTable}, "no region has a weight above 0"};
+  }
+  const Scenario::Data& data = scenario.data;
+  if ((data.shape == "baseline" || data.shape == "propline") && data.size > kTreeDepthMax) {
+    return BrokenRule{
+        {"data.size"},
+        fmt::format("{}({}) does not fit in a directory: data.size must be at most {}", data.shape,
+                    data.size, kTreeDepthMax)};
+  }
+  return std::nullopt;
+}
+
+std::string suggest(std::string_view wrong, const std::vector<std::string_view>& names) {
+  constexpr std::size_t kComparedMaxBytes = 100;
+  const auto distance_to = [&](std::string_view name) {
+    return edit_distance(wrong.substr(0, kComparedMaxBytes), name);
+  };
+  const std::string_view nearest = std::ranges::min(names, {}, distance_to);
+  if (distance_to(nearest) <= std::max<std::size_t>(1, nearest.size() / 2)) {
+    return fmt::format("; did you mean {}?", nearest);
+  }
+  return fmt::format("; the choices are {}", fmt::join(names, ", "));
+}
+
+}  // namespace assay::simulation
