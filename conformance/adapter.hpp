@@ -12,7 +12,7 @@
 
 #include "assay/base/result.hpp"
 
-// The harness's side of the adapter protocol (docs/adapter-protocol.md).
+// The harness's side of the adapter protocol (docs/adapters.md).
 namespace assay::conformance {
 
 constexpr int kProtocolVersion = 1;
@@ -53,6 +53,7 @@ class Adapter {
   virtual Reply call(std::string_view operation, const nlohmann::json& args,
                      std::uint64_t repeat = 0) = 0;
 
+  // For later requests, but not for the `hello` of a restart.
   virtual void set_timeout(double /*seconds*/) {}
 
   bool offers(std::string_view operation) const;

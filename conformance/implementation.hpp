@@ -27,6 +27,7 @@ struct Implementation {
 // "listen:PATH", or else a command. No choice at all means the reference.
 Result<std::vector<Implementation>> choose_implementations(const std::vector<std::string>& choices);
 
+// Fails with the `skipped_reason` if there is one.
 Result<std::unique_ptr<Adapter>> start_adapter(const Implementation& implementation,
                                                const AdapterLimits& limits = {});
 

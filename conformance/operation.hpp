@@ -15,12 +15,21 @@ namespace assay::conformance {
 // `rejected`. It keeps no state, and may be called from several threads.
 using Operation = Result<Json> (*)(const Json& args);
 
-//   const OperationRegistration kCheck("proto.check", check);
+// An operation's entry in docs/operations.md, in Markdown.
+struct OperationManual {
+  std::string_view summary;  // What it does, and what it rejects.
+  std::string_view args;
+  std::string_view ok;
+};
+
+//   const OperationRegistration kUpper("case.upper", upper, {"Maps case.", "`text`", "`text`"});
 struct OperationRegistration {
-  OperationRegistration(std::string_view operation_name, Operation operation);
+  OperationRegistration(std::string_view operation_name, Operation operation,
+                        OperationManual operation_manual = {});
 
   std::string_view name;
   Operation run;
+  OperationManual manual;
 };
 
 // Sorted by name.

@@ -76,7 +76,7 @@ class Trial {
     std::optional<std::string> skipped;
     bool discarded = false;
     std::vector<std::string> requests;
-    std::vector<std::string> replies;
+    std::vector<Json> replies;  // Each is an `ok`, or text that says what came instead.
     std::vector<bool> strikes;  // For each request: a crash, a time-out or a broken reply.
     std::string adapter_stderr;
   };
@@ -86,6 +86,9 @@ class Trial {
   Adapter& adapter_;
   Record record_;
 };
+
+// What a crash, a time-out, an `error` or a broken reply offends against.
+Clause protocol_clause();
 
 // An adapter's message less its numbers and quoted parts, fit to be part of a cause.
 std::string gist(std::string_view message);

@@ -1,0 +1,19 @@
+find_package(rapidcheck REQUIRED)
+
+assay_harness_library(conformance LIGHT
+  EXCLUDE "^adapters/"
+  LINK
+    assay::base assay::datasets assay::ipfs assay::prototypes assay::rdf assay::reports
+    absl::strings fmt::fmt nlohmann_json::nlohmann_json rapidcheck Threads::Threads)
+
+# The program finds the bundled adapters at the same place beside it, built or installed.
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/assay)
+file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/adapters ${PROJECT_BINARY_DIR}/share/assay/adapters
+  SYMBOLIC)
+install(DIRECTORY adapters DESTINATION share/assay
+  PATTERN node_modules EXCLUDE
+  PATTERN __pycache__ EXCLUDE)
+
+if(TARGET conformance_test)
+  add_dependencies(conformance_test assay)
+endif()
