@@ -49,6 +49,7 @@ struct CaseInfo {
   Level level = Level::must;
   bool large = false;  // Too slow for plain Python in a second: runs only under --large.
   double share = 1;    // A property gets this multiple of --cases inputs, and at least one.
+  std::string iri;     // A public test's own IRI, for EARL reports.
 };
 
 // A fixed case has an input, and a property has a generator.
@@ -57,6 +58,7 @@ struct Case {
   Law law;
   Json input;
   std::optional<Generator> generator;
+  bool is_vector = false;
 };
 
 // One public test vector. Its input holds the expected answer too, and no path.
