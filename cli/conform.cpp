@@ -154,7 +154,11 @@ void define_conform(Command& command) {
   command.add({"--suite", &selection.suites, "Run only these suites", "GLOB"});
   command.add({"--case", &selection.cases, "Run only these cases", "GLOB"});
   command.add({"--exclude", &selection.excluded, "Leave out these cases", "GLOB"});
-  command.add({"--level", &settings.level, "Run only the cases of this level", "LEVEL", false,
+  command.add({"--level",
+               &settings.level,
+               "Run only the cases of this level",
+               "LEVEL",
+               false,
                {"MUST", "SHOULD", "must", "should"}});
   command.add({"--large", &selection.large, "Add the cases with large inputs"});
   command.add({"--vectors", &selection.vectors, "Add the public test vectors found here", "PATH"});

@@ -30,7 +30,7 @@ std::uint64_t median(std::vector<std::uint64_t> values) {
 }
 
 struct Tally {
-  std::vector<std::uint64_t> inputs;                       // For each catch.
+  std::vector<std::uint64_t> inputs;                        // For each catch.
   std::map<std::string, std::vector<std::uint64_t>> sizes;  // By unit.
   std::vector<std::uint64_t> escaped_seeds;
 
@@ -63,8 +63,9 @@ std::string row(const std::string& name, const Tally& tally) {
 }
 
 std::string table(const std::vector<Detection>& detections, const Tally& total) {
-  std::string text = fmt::format("{:<56} {:>14}\n{:<46} {:>9} {:>7} {:>6}  {}\n", "", "Inputs needed",
-                                 "Fault", "Caught", "median", "most", "Median counterexample");
+  std::string text =
+      fmt::format("{:<56} {:>14}\n{:<46} {:>9} {:>7} {:>6}  {}\n", "", "Inputs needed", "Fault",
+                  "Caught", "median", "most", "Median counterexample");
   for (const Detection& detection : detections) {
     Tally tally;
     tally.add(detection);

@@ -82,7 +82,8 @@ class ProcessAdapter final : public Adapter {
   Reply call(std::string_view operation, const Json& args, std::uint64_t repeat) override {
     if (!channel_) {
       if (const Result<void> started = start(); !started) {
-        Reply reply = breakdown(Reply::Kind::crash, "does not start again", started.error().message);
+        Reply reply =
+            breakdown(Reply::Kind::crash, "does not start again", started.error().message);
         reply.request_line = request_line(1, operation, args, repeat);
         return reply;
       }

@@ -35,14 +35,22 @@ fs::path source_root() {
   return fs::path(program_path()).parent_path().parent_path() / "share/assay/adapters";
 }
 
-fs::path installed_root() { return fs::path(data_folder()) / "adapters"; }
+fs::path installed_root() {
+  return fs::path(data_folder()) / "adapters";
+}
 fs::path stamp_path(const BundledAdapter& adapter) {
   return installed_root() / adapter.name / ".installed";
 }
-fs::path runtime_root() { return installed_root() / ".node" / kNodePinned; }
-fs::path runtime_bin() { return runtime_root() / "node_modules" / kNodePackage / "bin"; }
+fs::path runtime_root() {
+  return installed_root() / ".node" / kNodePinned;
+}
+fs::path runtime_bin() {
+  return runtime_root() / "node_modules" / kNodePackage / "bin";
+}
 
-bool succeeds(const std::string& script) { return std::system(script.c_str()) == 0; }
+bool succeeds(const std::string& script) {
+  return std::system(script.c_str()) == 0;
+}
 bool has_program(std::string_view name) {
   return succeeds(fmt::format("command -v {} >/dev/null", name));
 }
@@ -148,10 +156,10 @@ Result<void> install_debian_packages(const BundledAdapter& adapter, bool optiona
 Result<void> install_npm_packages(const BundledAdapter& adapter, bool optional) {
   const std::string flags = fmt::format("{}{}", kNpmFlags, optional ? kNpmImpatience : "");
   if (needs_own_node(adapter) && !fs::exists(runtime_bin() / "node")) {
-    ASSAY_TRY(run_step(fmt::format("mkdir -p {0} && npm install {1} --prefix {0} {2}@{3}",
-                                   shell_quote(runtime_root().string()), flags, kNodePackage,
-                                   kNodePinned),
-                       fmt::format("install Node.js {} with npm", kNodePinned), optional));
+    ASSAY_TRY(run_step(
+        fmt::format("mkdir -p {0} && npm install {1} --prefix {0} {2}@{3}",
+                    shell_quote(runtime_root().string()), flags, kNodePackage, kNodePinned),
+        fmt::format("install Node.js {} with npm", kNodePinned), optional));
   }
   return run_step(enter_folder(adapter) + "npm ci " + flags, "install its npm packages", optional);
 }

@@ -16,8 +16,8 @@ struct BundledAdapter {
   std::string command;           // For sh, in the installed folder.
   std::string build;             // Optional: run there once, on installing.
   std::vector<std::string> apt;  // Debian packages.
-  int node = 0;          // The oldest Node.js that will do; 20 if there is a package.json.
-  bool starter = false;  // Quick to install and to run, so `./run` includes it.
+  int node = 0;                  // The oldest Node.js that will do; 20 if there is a package.json.
+  bool starter = false;          // Quick to install and to run, so `./run` includes it.
 };
 
 // Sorted by name.

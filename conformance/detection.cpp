@@ -19,7 +19,8 @@ bool names_fault(const std::string& glob, const SeededFault& fault) {
 Result<std::vector<const SeededFault*>> select_faults(const std::vector<std::string>& globs) {
   std::vector<const SeededFault*> faults = seeded_faults();
   for (const std::string& glob : globs) {
-    if (std::ranges::none_of(faults, [&](const auto* fault) { return names_fault(glob, *fault); })) {
+    if (std::ranges::none_of(faults,
+                             [&](const auto* fault) { return names_fault(glob, *fault); })) {
       return fail(Errc::not_found,
                   "no seeded fault matches " + quote(glob) + "; `assay faults --list` names them");
     }
@@ -31,8 +32,8 @@ Result<std::vector<const SeededFault*>> select_faults(const std::vector<std::str
   return faults;
 }
 
-std::vector<Examination> examinations_for(const SeededFault& fault, const std::vector<Suite>& suites,
-                                          const Plan& plan) {
+std::vector<Examination> examinations_for(const SeededFault& fault,
+                                          const std::vector<Suite>& suites, const Plan& plan) {
   const auto is_faulty = [&fault](const std::string& operation) {
     return matches_glob(fault.operations, operation);
   };

@@ -137,7 +137,9 @@ void Shrinks::replace(const std::string& pointer, Json value) {
   });
 }
 
-void Shrinks::edit(std::function<void(Json&)> change) { changes_.push_back(std::move(change)); }
+void Shrinks::edit(std::function<void(Json&)> change) {
+  changes_.push_back(std::move(change));
+}
 
 void Shrinks::structure(const std::string& pointer, Freedom freedom) {
   if (!input_.contains(Json::json_pointer(pointer))) {

@@ -114,10 +114,9 @@ void KnownFailures::update(const reports::ConformanceRun& run) {
       lines_.erase(lines_.begin() + (line - lines_.data()));
     }
   });
-  const bool in_sections = run.implementations.size() > 1 ||
-                           std::ranges::any_of(lines_, [](const Line& line) {
-                             return !line.implementation.empty();
-                           });
+  const bool in_sections =
+      run.implementations.size() > 1 ||
+      std::ranges::any_of(lines_, [](const Line& line) { return !line.implementation.empty(); });
   for_each_outcome(run, [&](const std::string& id, const reports::CaseOutcome& outcome) {
     if (outcome.verdict == Verdict::fail && find(id, outcome.implementation) == nullptr) {
       const Line* old = before.find(id, outcome.implementation);

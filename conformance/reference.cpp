@@ -139,7 +139,8 @@ Result<void> check_fault_name(std::string_view fault) {
 std::string operations_manual() {
   std::string text =
       "# Operations\n\n"
-      "What an [adapter](adapters.md) may offer. It gets every case that needs only the operations\n"
+      "What an [adapter](adapters.md) may offer. It gets every case that needs only the "
+      "operations\n"
       "that it lists. Text is a JSON string, bytes are base64, hashes are lower-case hex, and\n"
       "integers that may pass 2^53 are strings. `assay adapter --operations` prints this page.\n";
   for (const OperationRegistration* operation : registered_operations()) {

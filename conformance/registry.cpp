@@ -46,7 +46,9 @@ SeededFault::SeededFault(std::string_view fault_name, std::string_view fault_sum
   enter(this);
 }
 
-std::vector<const SeededFault*> seeded_faults() { return registry<SeededFault>(); }
+std::vector<const SeededFault*> seeded_faults() {
+  return registry<SeededFault>();
+}
 
 void Suite::add(CaseInfo info, Law law, Json input) {
   info.id = name + "/" + info.id;
@@ -75,6 +77,8 @@ Suite SuiteRegistration::build() const {
   return suite;
 }
 
-std::vector<const SuiteRegistration*> registered_suites() { return registry<SuiteRegistration>(); }
+std::vector<const SuiteRegistration*> registered_suites() {
+  return registry<SuiteRegistration>();
+}
 
 }  // namespace assay::conformance

@@ -101,7 +101,8 @@ class Runner {
   Result<void> enter_implementations() {
     ASSAY_ASSIGN(const auto chosen, choose_implementations(settings_.impls));
     entrants_.resize(chosen.size());
-    for_each_in_parallel(chosen.size(), jobs_, [&](std::size_t i) { enter(chosen[i], entrants_[i]); });
+    for_each_in_parallel(chosen.size(), jobs_,
+                         [&](std::size_t i) { enter(chosen[i], entrants_[i]); });
     for (Entrant& entrant : entrants_) {
       reports::Implementation& entry = entrant.entry;
       if (!entry.skipped_reason.empty() && !entrant.implementation.bundled) {
@@ -329,7 +330,9 @@ Result<reports::ConformanceRun> replay(const std::string& file, Settings setting
   return Runner(suites, settings).run(file);
 }
 
-bool failed(const reports::ConformanceRun& run) { return any_fails(run, std::nullopt); }
+bool failed(const reports::ConformanceRun& run) {
+  return any_fails(run, std::nullopt);
+}
 
 bool reference_failed(const reports::ConformanceRun& run) {
   return std::ranges::any_of(run.implementations, [&run](const reports::Implementation& entry) {

@@ -117,7 +117,9 @@ void Trial::must_reject(std::string_view operation, const Json& args, std::strin
   }
 }
 
-bool Trial::offers(std::string_view operation) const { return adapter_.offers(operation); }
+bool Trial::offers(std::string_view operation) const {
+  return adapter_.offers(operation);
+}
 
 void Trial::fail(Finding finding) {
   record_.rulings.push_back({Verdict::fail, std::move(finding)});
@@ -135,9 +137,13 @@ bool Trial::expect_equal(const Json& expected, const Json& actual, std::string_v
   return false;
 }
 
-void Trial::skip(std::string reason) { record_.skipped = std::move(reason); }
+void Trial::skip(std::string reason) {
+  record_.skipped = std::move(reason);
+}
 
-Clause protocol_clause() { return {"Assay's adapter protocol, version 1 (docs/adapters.md)"}; }
+Clause protocol_clause() {
+  return {"Assay's adapter protocol, version 1 (docs/adapters.md)"};
+}
 
 std::string gist(std::string_view message) {
   message = message.substr(0, message.find_first_of("\r\n"));

@@ -64,7 +64,9 @@ ssize_t write_quietly(int descriptor, std::string_view bytes) {
   return written;
 }
 
-bool may_go_on(ssize_t result) { return result < 0 && (errno == EAGAIN || errno == EINTR); }
+bool may_go_on(ssize_t result) {
+  return result < 0 && (errno == EAGAIN || errno == EINTR);
+}
 
 // Returns how many bytes it appended, and closes `source` at its end.
 std::size_t read_some(Descriptor& source, std::string& text) {
@@ -80,7 +82,9 @@ std::size_t read_some(Descriptor& source, std::string& text) {
   return 0;
 }
 
-void trim_front(std::string& text) { text.erase(0, text.find_first_not_of(" \t\r\n")); }
+void trim_front(std::string& text) {
+  text.erase(0, text.find_first_not_of(" \t\r\n"));
+}
 
 std::string death_by(int signal) {
   return fmt::format("was ended by signal {} ({})", signal, strsignal(signal));

@@ -324,7 +324,9 @@ Sample::Sample(const Generator& generator, const SampleKey& key, std::size_t siz
       Tree{&generator, to_gen(generator)(random, static_cast<int>(size))});
 }
 
-const Json& Sample::input() const { return tree_->point->input; }
+const Json& Sample::input() const {
+  return tree_->point->input;
+}
 
 Json Sample::shrink(const ShrinkSearch& search) const {
   const Generator& generator = *tree_->generator;

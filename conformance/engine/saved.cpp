@@ -72,9 +72,12 @@ Result<std::string> save_counterexample(const std::string& folder, const Case& s
                                         const Json& input, const reports::Counterexample& example,
                                         const reports::Implementation& implementation,
                                         std::uint64_t seed) {
-  Json saved = {{kFormatKey, kFormatVersion}, {"case", subject.info.id},
-                {"cause", example.group},     {"implementation", implementation.command},
-                {"seed", seed},               {"input", input}};
+  Json saved = {{kFormatKey, kFormatVersion},
+                {"case", subject.info.id},
+                {"cause", example.group},
+                {"implementation", implementation.command},
+                {"seed", seed},
+                {"input", input}};
   if (subject.is_vector) {
     const Clause& clause = subject.info.clause;
     saved["vector"] = true;

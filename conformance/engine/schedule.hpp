@@ -14,7 +14,7 @@ struct Entrant {
   Implementation implementation;
   reports::Implementation entry;
   std::vector<Session> idle_sessions;  // More are started when several jobs need it at once.
-  std::string withdrawn;  // Why its remaining cases are skipped, if they are.
+  std::string withdrawn;               // Why its remaining cases are skipped, if they are.
 };
 
 struct Task {

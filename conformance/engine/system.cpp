@@ -19,7 +19,9 @@ constexpr double kSecondsMax = 1e9;  // Well within what the clock can hold.
 
 std::atomic<bool> interruption = false;
 
-void note_interruption(int /*signal*/) { interruption = true; }
+void note_interruption(int /*signal*/) {
+  interruption = true;
+}
 
 }  // namespace
 
@@ -48,7 +50,9 @@ void catch_interruptions() {
   }
 }
 
-bool interrupted() { return interruption; }
+bool interrupted() {
+  return interruption;
+}
 
 std::size_t available_cores() {
   cpu_set_t cores;

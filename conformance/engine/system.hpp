@@ -24,7 +24,8 @@ bool interrupted();
 // The processors that this process may use.
 std::size_t available_cores();
 
-// Calls `work` with each index below `count`, on up to `jobs` threads. Rethrows the first exception.
+// Calls `work` with each index below `count`, on up to `jobs` threads. Rethrows the first
+// exception.
 void for_each_in_parallel(std::size_t count, std::size_t jobs,
                           const std::function<void(std::size_t)>& work);
 

@@ -89,7 +89,7 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(CaseOutcome, implementation, ver
                                                 inputs, failed_inputs, known, known_reason, seconds,
                                                 counterexamples)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE_WITH_DEFAULT(Case, id, suite, title, level, clause, generated,
-                                                outcomes)
+                                                outcomes, iri)
 
 void to_json(Json& json, const ConformanceRun& run) {
   json["seed"] = run.seed;

@@ -115,6 +115,7 @@ struct Case {
   bool generated = false;  // A property, as against a fixed case or a public vector.
   // An implementation that offers none of the suite's operations has no outcome here.
   std::vector<CaseOutcome> outcomes;
+  std::string iri;  // A public test's own name, such as a W3C manifest gives; empty for ours.
 };
 
 struct ConformanceRun {
