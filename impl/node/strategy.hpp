@@ -12,8 +12,8 @@ struct Strategy {
   // Whether each member listed through a tunnel costs an uncached lookup, one after another.
   // Otherwise each name is looked up once.
   bool looks_up_each_member = false;
-  // Whether every block is asked for as soon as a link to it is seen. Otherwise each lookup or
-  // block waits for the one before.
+  // Whether every block is asked for as soon as a link to it is seen, and a peer is sought while
+  // its name is looked up. Otherwise each lookup or block waits for the one before.
   bool pipelined = true;
 };
 

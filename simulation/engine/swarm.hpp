@@ -1,8 +1,9 @@
 #pragma once
 
+#include <absl/container/flat_hash_map.h>
+
 #include <functional>
 #include <memory>
-#include <unordered_map>
 #include <vector>
 
 #include "assay/base/hash.hpp"
@@ -57,7 +58,7 @@ class Swarm final : private Network::Listener {
   Trace& trace_;
   node::Parameters parameters_;
   std::unique_ptr<Network> network_;
-  std::unordered_map<ipfs::PeerId, HostIndex> hosts_;
+  absl::flat_hash_map<ipfs::PeerId, HostIndex, std::hash<ipfs::PeerId>> hosts_;
   std::vector<std::unique_ptr<Peer>> peers_;
 };
 

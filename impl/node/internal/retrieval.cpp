@@ -200,9 +200,20 @@ void Retrieval::start_lookups() {
     account_for_time();
     ++lookups_in_flight_;
     ++effort_.name_lookups;
+    if (strategy_.pipelined && !lookup.member) {
+      connect_to(lookup.owner->peer);
+    }
     node_.resolve_name(lookup.owner->peer, lifetime_.guard([this, lookup](const auto& root) {
       end_lookup(lookup, root);
     }));
+  }
+}
+
+// A name's owner has the blocks behind it. Once it is connected Bitswap asks it, which spares the
+// wait and the search for providers. If it is away, that search finds others.
+void Retrieval::connect_to(const ipfs::PeerId& owner) {
+  if (owner != node_.id()) {
+    node_.dht().find_peer(owner, [](const auto& /*outcome*/) {});
   }
 }
 
