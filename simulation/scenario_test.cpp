@@ -1,0 +1,116 @@
+#include "simulation/scenario.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <fstream>
+#include <numeric>
+
+#include "simulation/regions.hpp"
+#include "testing/paths.hpp"
+#include "testing/results.hpp"
+#include "testing/scratch.hpp"
+
+namespace assay::simulation {
+namespace {
+
+using testing::fails;
+using testing::must;
+
+TEST(Scenario, KeysThatAreLeftOutKeepTheirDefaults) {
+  const Scenario scenario = must(parse_scenario("peers = 50\n[network]\nuplink_mbit_s = 5\n"));
+  EXPECT_EQ(scenario.peers, 50U);
+  EXPECT_EQ(scenario.network.uplink_mbit_s, 5);
+  EXPECT_EQ(scenario.network.downlink_mbit_s, Scenario().network.downlink_mbit_s);
+}
+
+TEST(Scenario, ATableOfRegionsReplacesAllTheDefaultOnes) {
+  const std::vector weights = must(parse_scenario("[regions]\naf-south-1 = 3")).region_weights;
+  EXPECT_EQ(weights.front(), 3);
+  EXPECT_EQ(std::accumulate(weights.begin(), weights.end(), 0.0), 3);
+}
+
+TEST(Scenario, WhatIsPrintedParsesToTheSame) {
+  Scenario odd{.description = "\"quoted\"\\\n\t\x7f é # = [x]", .seed = (1ULL << 53) - 1};
+  odd.network.dead_share = 1e-7;
+  odd.network.uplink_mbit_s = 100.0 / 3;
+  const Scenario parsed = must(parse_scenario(to_toml(odd)));
+  EXPECT_EQ(parsed.description, odd.description);
+  EXPECT_EQ(parsed.network.uplink_mbit_s, odd.network.uplink_mbit_s);
+  EXPECT_EQ(to_toml(parsed), to_toml(odd));
+  for (const Scenario& scenario : built_in_scenarios()) {
+    EXPECT_EQ(to_toml(must(parse_scenario(to_toml(scenario)))), to_toml(scenario));
+  }
+}
+
+TEST(Scenario, AWrongKeyOrValueIsAnErrorWithItsLine) {
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {"\npeer = 5", "unknown key 'peer'; did you mean peers?"},
+      {"\n[netwrk]", "did you mean network?"},
+      {"\nquorum = 3", "it belongs under [protocol]"},
+      {"[network]\npeers = 3", "it belongs at the top of the file"},
+      {"[regions]\nmars = 1", "the choices are af-south-1, "},
+      {"\n\"\" = 1", "unknown key ''"},
+      {"\nnetwork = 1", "network must be a table"},
+      {"\npeers = 1", "peers must be from 2 to 200000, not 1"},
+      {"\npeers = -1", "peers must be a whole number"},
+      {"\npeers = 2.5", "peers must be a whole number"},
+      {"\nname = 1", "name must be text"},
+      {"[network]\ndead_share = true", "network.dead_share must be a number"},
+      {"[network]\ndead_share = nan", "network.dead_share must be from 0 to 0.95"},
+      {"[network]\naccess_delay_max_ms = 0", "above the maximum"},
+      {"[network]\ndead_refusing_share = 1", "add up to over 1"},
+      {"\n[regions]", "no region has a weight"},
+      {"[data]\nshape = 'randon'", "did you mean random?"},
+      {"[data]\nsize = 15\nshape = 'propline'", "at most 14"},
+      {"[workload]\nresolvers = []", "cannot be empty"},
+      {"[workload]\nresolvers = [1]", "must be a list of text"},
+      {"[workload]\nresolvers = ['thesis', 'thesis']", "twice"},
+  };
+  for (const auto& [text, message] : cases) {
+    const Result<Scenario> scenario = parse_scenario(text);
+    ASSERT_TRUE(fails(scenario, Errc::invalid, message)) << text;
+    EXPECT_EQ(scenario.error().line, 2U) << text;
+  }
+  EXPECT_TRUE(fails(parse_scenario("seed = 1\nseed = 2"), Errc::bad_syntax, "line 2"));
+}
+
+TEST(Scenario, AFileIsNamedAfterItselfAndMayHaveAnyLineEnds) {
+  const testing::Scratch scratch;
+  const Scenario scenario =
+      must(load_scenario(scratch.write("small.toml", "\xEF\xBB\xBFpeers = 9\r\nseed = 4\r")));
+  EXPECT_EQ(scenario.name, "small");
+  EXPECT_EQ(scenario.seed, 4U);
+  EXPECT_TRUE(fails(load_scenario("prototype"), Errc::not_found, "did you mean prototypes?"));
+}
+
+TEST(Regions, RoundTripsAreCloseToMeasuredOnes) {
+  const std::string file = "latency/aws_rtt_2020-06-05.csv";
+  ASSAY_NEED_VECTORS(file);
+  const auto region = [](const std::string& name) {
+    return *std::ranges::find(regions(), name, &Region::name);
+  };
+  std::ifstream rows(testing::vectors_path(file));
+  std::string from;
+  std::string to;
+  std::string rest;
+  std::vector<double> errors;
+  std::getline(rows, rest);
+  while (std::getline(rows, from, ',') && std::getline(rows, to, ',') && std::getline(rows, rest)) {
+    if (from != to) {
+      const double mean_s = std::stod(rest.substr(rest.find(',') + 1)) / 1000;
+      const double model_s = p2p::to_seconds(backbone_round_trip(region(from), region(to)));
+      errors.push_back(std::abs(model_s / mean_s - 1));
+    }
+  }
+  ASSERT_EQ(errors.size(), 342U);
+  std::ranges::sort(errors);
+  RecordProperty("median_error", fmt::format("{:.3f}", errors[171]));
+  RecordProperty("p90_error", fmt::format("{:.3f}", errors[307]));
+  EXPECT_LT(errors[171], 0.16);
+  EXPECT_LT(errors[307], 0.4);
+}
+
+}  // namespace
+}  // namespace assay::simulation
