@@ -1,20 +1,111 @@
 #include "assay/base/text.hpp"
 #include "assay/rdf/internal/nquads_scanner.hpp"
+#include "assay/rdf/internal/parallel.hpp"
 #include "assay/rdf/nquads.hpp"
 
 namespace assay::rdf {
 namespace {
 
 using internal::Dialect;
+using internal::NQuadsScanner;
+using internal::Statement;
+
+// Below this, starting a thread costs more than it saves.
+constexpr std::size_t kPipelineMinBytes = std::size_t{512} << 10;
+// Guesses, for reserving memory.
+constexpr std::size_t kBytesPerQuad = 48;
+constexpr std::size_t kBytesPerTerm = 160;
+
+// Some statements, scanned and hashed on one thread to be interned on another.
+class alignas(internal::kApartBytes) Batch {
+ public:
+  // False if the scanner has come to its end.
+  bool fill(NQuadsScanner& scanner) {
+    entries_.clear();
+    repeats_.clear();
+    Statement previous;
+    Statement statement;
+    while (repeats_.size() < kStatementsMax && scanner.next(statement)) {
+      const Repeats repeats{statement[0] == previous[0], statement[3] == previous[3]};
+      add_unless(repeats.subject, statement[0]);
+      add_unless(false, statement[1]);
+      add_unless(false, statement[2]);
+      add_unless(repeats.graph, statement[3]);
+      repeats_.push_back(repeats);
+      previous = statement;
+    }
+    respelled_ = scanner.release();
+    return repeats_.size() == kStatementsMax;
+  }
+
+  void add_to(Dataset& dataset) {
+    dataset.terms().intern_all(entries_);
+    auto entry = entries_.begin();
+    Quad quad{};
+    for (const Repeats repeats : repeats_) {
+      quad.subject = repeats.subject ? quad.subject : (entry++)->term;
+      quad.predicate = (entry++)->term;
+      quad.object = (entry++)->term;
+      quad.graph = repeats.graph ? quad.graph : (entry++)->term;
+      dataset.add(quad);
+    }
+  }
+
+ private:
+  static constexpr std::size_t kStatementsMax = 2048;
+
+  // Which terms of a statement are those of the one before, and so have no entry.
+  struct Repeats {
+    bool subject;
+    bool graph;
+  };
+
+  void add_unless(bool is_repeat, std::string_view spelling) {
+    if (!is_repeat) {
+      entries_.push_back({spelling, TermTable::hash(spelling)});
+    }
+  }
+
+  std::vector<TermTable::Entry> entries_;
+  std::vector<Repeats> repeats_;
+  NQuadsScanner::Respelled respelled_;
+};
+
+void read_in_batches(NQuadsScanner& scanner, Dataset& dataset) {
+  std::array<Batch, internal::kPipelineSlots> batches;
+  internal::run_pipeline([&](std::size_t slot) { return batches[slot].fill(scanner); },
+                         [&](std::size_t slot) {
+                           batches[slot].add_to(dataset);
+                           return true;
+                         });
+}
+
+void read_one_by_one(NQuadsScanner& scanner, Dataset& dataset) {
+  TermTable& terms = dataset.terms();
+  Quad quad{};
+  for (Statement statement; scanner.next(statement); scanner.release()) {
+    if (statement[0] != terms.spelling(quad.subject)) {
+      quad.subject = terms.intern(statement[0]);
+    }
+    quad.predicate = terms.intern(statement[1]);
+    quad.object = terms.intern(statement[2]);
+    if (statement[3] != terms.spelling(quad.graph)) {
+      quad.graph = terms.intern(statement[3]);
+    }
+    dataset.add(quad);
+  }
+}
 
 Result<Dataset> read(std::string_view text, Dialect dialect) {
   ASSAY_TRY(check_utf8(text));
   Dataset dataset;
-  TermTable& terms = dataset.terms();
-  internal::NQuadsScanner scanner(text, dialect);
-  for (internal::Statement statement; scanner.next(statement); scanner.release()) {
-    dataset.add({terms.intern(statement[0]), terms.intern(statement[1]), terms.intern(statement[2]),
-                 terms.intern(statement[3])});
+  dataset.reserve_quads(text.size() / kBytesPerQuad);
+  dataset.terms().reserve(text.size() / kBytesPerTerm);
+  alignas(internal::kApartBytes) NQuadsScanner scanner(text, dialect);
+  if (text.size() < kPipelineMinBytes) {
+    read_one_by_one(scanner, dataset);
+  } else {
+    read_in_batches(scanner, dataset);
   }
   if (const auto& problem = scanner.problem()) {
     const TextPosition position = position_of(text, problem->place - text.data());

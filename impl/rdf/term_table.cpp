@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "assay/base/check.hpp"
+#include "assay/rdf/internal/lines.hpp"
 
 namespace assay::rdf {
 namespace {
@@ -15,6 +16,7 @@ namespace {
 constexpr std::size_t kFirstSlotCount = 128;
 constexpr std::size_t kFirstBlockBytes = 1024;
 constexpr std::size_t kBlockMaxBytes = std::size_t{4} << 20;
+constexpr std::size_t kCachedSlotCountMax = std::size_t{1} << 18;
 
 std::uint64_t load_word(const char* bytes) {
   std::uint64_t word = 0;
@@ -93,6 +95,34 @@ Term TermTable::intern(std::string_view spelling, std::uint32_t hash) {
     rehash(2 * slots_.size());
   }
   return term;
+}
+
+Term TermTable::guess(std::uint32_t hash) const {
+  std::size_t index = hash & mask_;
+  while (slots_[index].term != kDefaultGraph && slots_[index].hash != hash) {
+    index = (index + 1) & mask_;
+  }
+  return slots_[index].term;
+}
+
+// Finding a term reads its slot, then the place of its spelling, then the spelling. Each is asked
+// for some entries before it is needed.
+void TermTable::intern_all(std::span<Entry> entries) {
+  constexpr std::size_t kLead = 12;
+  const bool outgrows_cache = slots_.size() > kCachedSlotCountMax;
+  for (std::size_t index = 0; index < entries.size(); ++index) {
+    if (index + 3 * kLead < entries.size()) {
+      __builtin_prefetch(&slots_[entries[index + 3 * kLead].hash & mask_]);
+      __builtin_prefetch(entries[index + kLead].spelling.data());
+      if (outgrows_cache) {
+        Entry& later = entries[index + 2 * kLead];
+        later.term = guess(later.hash);
+        __builtin_prefetch(&spellings_[index_of(later.term)]);
+        internal::prefetch_text(spelling(entries[index + kLead].term));
+      }
+    }
+    entries[index].term = intern(entries[index].spelling, entries[index].hash);
+  }
 }
 
 std::optional<Term> TermTable::find(std::string_view spelling) const {

@@ -44,11 +44,15 @@ class TermTable {
   // returns.
   Term respell(Term term, std::string_view spelling);
 
-  // Bulk loading: hash a batch, prefetch it and then intern it, so that cache misses overlap.
+  // Bulk loading. Hashing can be done on another thread, and a batch's cache misses overlap.
+  struct Entry {
+    std::string_view spelling;
+    std::uint32_t hash;
+    Term term{};  // Set by intern_all.
+  };
   void reserve(std::size_t term_count);
   static std::uint32_t hash(std::string_view spelling);
-  void prefetch(std::uint32_t hash) const { __builtin_prefetch(&slots_[hash & mask_]); }
-  Term intern(std::string_view spelling, std::uint32_t hash);
+  void intern_all(std::span<Entry> entries);
 
  private:
   struct Slot {
@@ -56,6 +60,9 @@ class TermTable {
     Term term;  // The default graph marks an empty slot.
   };
 
+  Term intern(std::string_view spelling, std::uint32_t hash);
+  // The term that a spelling with this hash is likely to be, found without reading any text.
+  Term guess(std::uint32_t hash) const;
   // The slot that holds `spelling`, or the empty one where it belongs.
   std::size_t locate(std::string_view spelling, std::uint32_t hash) const;
   std::string_view store(std::string_view spelling);

@@ -15,6 +15,9 @@ namespace assay::rdf {
 // Namespace IRIs by prefix, which has no colon.
 using Prefixes = std::map<std::string, std::string, std::less<>>;
 
+// Whether UTF-8 `text` may come before the colon of a prefixed name.
+bool is_prefix_name(std::string_view text);
+
 // Of brackets of any kind. Deeper input fails with Errc::limit_exceeded.
 constexpr std::size_t kTurtleNestingDepthMax = 1000;
 

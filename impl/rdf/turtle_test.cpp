@@ -8,6 +8,7 @@
 #include "assay/rdf/canonical.hpp"
 #include "assay/rdf/nquads.hpp"
 #include "assay/rdf/vocabulary.hpp"
+#include "assay/rdf/w3c_manifest_test.hpp"
 #include "testing/paths.hpp"
 #include "testing/results.hpp"
 
@@ -129,28 +130,19 @@ TEST(WriteTurtle, KeepsBlankNodesThatCannotBeWrittenInPlace) {
 // Runs each test of a W3C manifest, writes what it read and reads that too. Returns their number.
 std::size_t run_w3c_suite(const std::string& name, decltype(read_turtle) read) {
   const std::string folder = testing::vectors_path("rdf/rdf-syntax/" + name + "/");
-  const Dataset manifest = must(read_turtle(must(read_file(folder + "manifest.ttl")), "x:/"));
-  std::map<Term, std::map<std::string, std::string>> tests;
-  for (const Quad& quad : manifest.quads()) {
-    const auto last_part = [&](Term term) {
-      const std::string_view iri = manifest.view(term).iri();
-      return std::string(iri.substr(iri.find_last_of("#/") + 1));
-    };
-    tests[quad.subject][last_part(quad.predicate)] = last_part(quad.object);
-  }
-  std::erase_if(tests, [](const auto& test) { return !test.second.contains("action"); });
-  for (auto& [subject, test] : tests) {
-    SCOPED_TRACE(test["action"]);
+  const std::vector<W3cTest> tests = read_w3c_manifest(folder);
+  for (const W3cTest& test : tests) {
+    SCOPED_TRACE(test.action);
     const Result<Dataset> dataset =
-        read(must(read_file(folder + test["action"])),
-             "https://w3c.github.io/rdf-tests/rdf/rdf11/" + name + "/" + test["action"], nullptr);
-    EXPECT_EQ(dataset.has_value(), test["type"].find("Negative") == std::string::npos);
+        read(must(read_file(folder + test.action)),
+             "https://w3c.github.io/rdf-tests/rdf/rdf11/" + name + "/" + test.action, nullptr);
+    EXPECT_EQ(dataset.has_value(), !test.is_negative);
     if (dataset) {
       EXPECT_EQ(canonical(must(read(write_trig(*dataset), "", nullptr))), canonical(*dataset));
     }
-    if (dataset && test.contains("result")) {
+    if (dataset && !test.result.empty()) {
       EXPECT_EQ(canonical(*dataset),
-                canonical(must(read_nquads(must(read_file(folder + test["result"]))))));
+                canonical(must(read_nquads(must(read_file(folder + test.result))))));
     }
   }
   return tests.size();

@@ -246,6 +246,10 @@ class TurtleWriter {
 
 }  // namespace
 
+bool is_prefix_name(std::string_view text) {
+  return internal::is_turtle_prefix(text);
+}
+
 Result<std::string> write_turtle(const Dataset& dataset, const Prefixes& prefixes) {
   if (dataset.has_named_graphs()) {
     return fail(Errc::invalid, "Turtle cannot hold named graphs, but TriG can");

@@ -31,24 +31,16 @@ char* put_term(char* out, std::string_view spelling) {
   return out + spelling.size() + 1;
 }
 
-void prefetch_text(std::string_view spelling) {
-  __builtin_prefetch(spelling.data());
-  __builtin_prefetch(spelling.data() + spelling.size());
-}
-
 }  // namespace
-
-LargeVector<Quad> sorted_quads(std::span<const Quad> quads, Spellings spellings) {
-  LargeVector<Quad> sorted(quads.begin(), quads.end());
-  std::ranges::sort(sorted, LineOrder{spellings});
-  sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
-  return sorted;
-}
 
 void append_lines(std::string& out, std::span<const Quad> quads, Spellings spellings) {
   std::size_t bytes = 0;
-  for (const Quad& quad : quads) {
-    bytes += line_bytes(quad, spellings);
+  for (std::size_t index = 0; index < quads.size(); ++index) {
+    if (index + kPrefetchQuads < quads.size()) {
+      __builtin_prefetch(&spellings[index_of(quads[index + kPrefetchQuads].subject)]);
+      __builtin_prefetch(&spellings[index_of(quads[index + kPrefetchQuads].object)]);
+    }
+    bytes += line_bytes(quads[index], spellings);
   }
   const std::size_t start = out.size();
   out.resize(start + bytes);

@@ -16,6 +16,11 @@ namespace assay::rdf::internal {
 // By index_of(term).
 using Spellings = std::span<const std::string_view>;
 
+inline void prefetch_text(std::string_view spelling) {
+  __builtin_prefetch(spelling.data());
+  __builtin_prefetch(spelling.data() + spelling.size());
+}
+
 // Orders quads as their lines sort by code point. Comparing term by term does that, because what
 // can follow a whole term inside a longer one sorts after the space that would end it.
 struct LineOrder {

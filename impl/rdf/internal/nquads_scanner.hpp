@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 
 namespace assay::rdf::internal {
 
@@ -30,8 +31,9 @@ class NQuadsScanner {
   bool next(Statement& statement);
   const std::optional<Problem>& problem() const { return problem_; }
 
-  // Ends the life of the statements returned so far.
-  void release() { respelled_.clear(); }
+  // The statements returned so far live for as long as the result does.
+  using Respelled = std::forward_list<std::string>;
+  Respelled release() { return std::exchange(respelled_, {}); }
 
  private:
   std::string_view rest() const { return {cursor_, static_cast<std::size_t>(end_ - cursor_)}; }
@@ -61,7 +63,7 @@ class NQuadsScanner {
   const char* end_;
   Dialect dialect_;
   std::optional<Problem> problem_;
-  std::forward_list<std::string> respelled_;
+  Respelled respelled_;
 };
 
 }  // namespace assay::rdf::internal

@@ -14,6 +14,8 @@ std::size_t core_count();
 void for_each_slice(std::size_t count, std::size_t slice_size,
                     const std::function<void(std::size_t, std::size_t)>& work);
 
+// Threads that write closer together than this slow each other down.
+constexpr std::size_t kApartBytes = 128;
 constexpr std::size_t kPipelineSlots = 4;
 
 // Calls `produce(slot)` and then `consume(slot)`, over and over, with slots below kPipelineSlots.
