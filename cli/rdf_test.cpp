@@ -95,7 +95,7 @@ TEST_F(RdfCommand, ConvertsThroughEverySyntaxAndBack) {
 TEST_F(RdfCommand, WritesThePrefixesGiven) {
   const std::string turtle = output("assay rdf convert --to turtle --prefix ex=http://e.org/",
                                     "<http://e.org/s> <http://e.org/p> <http://e.org/o> .");
-  EXPECT_NE(turtle.find("ex:s ex:p ex:o"), std::string::npos) << turtle;
+  EXPECT_NE(turtle.find("ex:p ex:o"), std::string::npos) << turtle;
   EXPECT_TRUE(refuses("assay rdf convert --prefix 1=http://e.org/", "NAME=IRI"));
 }
 

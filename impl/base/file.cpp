@@ -10,7 +10,6 @@
 #include <filesystem>
 
 #include "assay/base/descriptor.hpp"
-#include "assay/base/large_vector.hpp"
 #include "assay/base/text.hpp"
 
 namespace assay {
@@ -39,7 +38,6 @@ Result<Bytes> read_all(int descriptor, std::size_t max_bytes) {
       return too_large(max_bytes);
     }
     content.reserve(status.st_size + kChunkBytes);
-    prefer_huge_pages(content.data(), content.capacity());
   }
   while (content.size() <= max_bytes) {
     const std::size_t size = content.size();

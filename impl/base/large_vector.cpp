@@ -35,19 +35,10 @@ void* allocate_large(std::size_t bytes) {
     munmap(mapping, lead);
   }
   munmap(memory + size, kHugePageBytes - lead);
-  prefer_huge_pages(memory, size);
-  return memory;
-}
-
-void prefer_huge_pages(void* memory, std::size_t bytes) {
-  const auto address = reinterpret_cast<std::uintptr_t>(memory);
-  const std::size_t lead = round_up(address) - address;
-  if (bytes >= lead + kHugePageBytes) {
 #ifdef MADV_HUGEPAGE
-    madvise(static_cast<char*>(memory) + lead, (bytes - lead) & ~(kHugePageBytes - 1),
-            MADV_HUGEPAGE);
+  madvise(memory, size, MADV_HUGEPAGE);
 #endif
-  }
+  return memory;
 }
 
 void free_large(void* memory, std::size_t bytes) {

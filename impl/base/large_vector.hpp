@@ -11,8 +11,6 @@ namespace assay {
 // megabyte of ordinary pages for the first time costs more than parsing a megabyte of text.
 void* allocate_large(std::size_t bytes);
 void free_large(void* memory, std::size_t bytes);
-// Asks for huge pages wherever they fit in memory that came from elsewhere and is not yet touched.
-void prefer_huge_pages(void* memory, std::size_t bytes);
 
 template <class T>
 struct LargeAllocator {

@@ -1,3 +1,7 @@
+#include <array>
+#include <atomic>
+#include <vector>
+
 #include "assay/base/text.hpp"
 #include "assay/rdf/internal/nquads_scanner.hpp"
 #include "assay/rdf/internal/parallel.hpp"
@@ -96,8 +100,28 @@ void read_one_by_one(NQuadsScanner& scanner, Dataset& dataset) {
   }
 }
 
+// check_utf8, on every core.
+Result<void> check_encoding(std::string_view text) {
+  if (text.size() < kPipelineMinBytes) {
+    return check_utf8(text);
+  }
+  const auto character_start = [&](std::size_t offset) {
+    while (offset > 0 && offset < text.size() && (text[offset] & 0xC0) == 0x80) {
+      ++offset;
+    }
+    return text.begin() + offset;
+  };
+  std::atomic<bool> is_valid = true;
+  internal::for_each_slice(text.size(), kPipelineMinBytes, [&](std::size_t begin, std::size_t end) {
+    if (is_valid && !is_utf8({character_start(begin), character_start(end)})) {
+      is_valid = false;
+    }
+  });
+  return is_valid ? Result<void>() : check_utf8(text);
+}
+
 Result<Dataset> read(std::string_view text, Dialect dialect) {
-  ASSAY_TRY(check_utf8(text));
+  ASSAY_TRY(check_encoding(text));
   Dataset dataset;
   dataset.reserve_quads(text.size() / kBytesPerQuad);
   dataset.terms().reserve(text.size() / kBytesPerTerm);

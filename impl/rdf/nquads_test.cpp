@@ -76,6 +76,7 @@ TEST(ReadNQuads, KeepsOrderEscapesAndErrorsOfALargeInput) {
   }
   EXPECT_TRUE(rewritten(text) == expected);
   EXPECT_TRUE(fails(read_nquads(text + "junk\n" + text), Errc::bad_syntax, "line 40961, column 1"));
+  EXPECT_TRUE(fails(read_nquads(text + "#\xE9\n" + text), Errc::bad_syntax, "40961, column 2"));
 }
 
 TEST(Syntax, ComesFromAnExtensionInEitherCase) {

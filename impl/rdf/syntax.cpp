@@ -9,6 +9,7 @@
 
 #include "assay/base/file.hpp"
 #include "assay/base/text.hpp"
+#include "assay/rdf/internal/mapped_text.hpp"
 #include "assay/rdf/jsonld/jsonld.hpp"
 #include "assay/rdf/nquads.hpp"
 
@@ -68,6 +69,7 @@ Result<Dataset> read_as(Syntax syntax, std::string_view text, const ReadOptions&
     case Syntax::jsonld:
       break;
   }
+  ASSAY_TRY(check_utf8(text));
   jsonld::Options based = options.jsonld;
   if (!options.base.empty()) {
     based.base = options.base;
@@ -140,7 +142,8 @@ Result<Dataset> read_dataset(std::string_view text, const ReadOptions& options) 
 }
 
 Result<Dataset> read_dataset_file(const std::string& path, const ReadOptions& options) {
-  ASSAY_ASSIGN(const std::string text, read_text_file(path));
+  internal::MappedText file;
+  ASSAY_ASSIGN(const std::string_view text, file.open(path));
   const std::optional<Syntax> syntax = options.syntax ? options.syntax : syntax_of_path(path);
   return in_file(input_name(path), read(syntax, text, options));
 }

@@ -46,6 +46,9 @@ TermTable::TermTable(const TermTable& other)
   }
 }
 
+// Not inline, for a caller built with little optimization would destroy the text byte by byte.
+TermTable::~TermTable() = default;
+
 std::uint32_t TermTable::hash(std::string_view spelling) {
   // The key is an address, which differs from run to run, so that colliding input cannot be
   // prepared. No output depends on it.

@@ -29,7 +29,7 @@ class TermTable {
   TermTable(TermTable&&) noexcept = default;
   TermTable& operator=(const TermTable& other) { return *this = TermTable(other); }
   TermTable& operator=(TermTable&&) noexcept = default;
-  ~TermTable() = default;
+  ~TermTable();
 
   std::size_t size() const { return spellings_.size(); }
   std::string_view spelling(Term term) const { return spellings_[index_of(term)]; }
