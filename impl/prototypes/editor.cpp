@@ -121,6 +121,14 @@ Result<std::vector<bool>> listed_through_tunnels(const KnowledgeBase& base, cons
 
 }  // namespace
 
+Result<void> check_importable(const KnowledgeBase& knowledge_base) {
+  ASSAY_ASSIGN(const Lineage lineage, trace_lineage(knowledge_base));
+  if (knowledge_base.origin() == KnowledgeBase::Origin::marked_text) {
+    ASSAY_TRY(dependencies_first(knowledge_base, lineage));
+  }
+  return {};
+}
+
 Editor::Editor(ipfs::Transaction& change, ipfs::PeerId peer, Directory directory)
     : change_(&change), peer_(std::move(peer)), directory_(std::move(directory)) {}
 

@@ -32,6 +32,9 @@ struct Placed {
   MutablePath path;
 };
 
+// Fails as Editor::import would for what the knowledge base says, and writes nothing.
+Result<void> check_importable(const KnowledgeBase& knowledge_base);
+
 // Changes one peer's directory inside a transaction, which must outlive it:
 //   ASSAY_ASSIGN(Editor editor, Editor::open(change, key.peer_id()));
 //   ASSAY_TRY(editor.import(knowledge_base, {.name = "example:kb"}));

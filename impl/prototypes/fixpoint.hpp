@@ -2,11 +2,13 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "assay/base/result.hpp"
+#include "assay/ipfs/stream.hpp"
 #include "assay/prototypes/knowledge_base.hpp"
 
 namespace assay::proto {
@@ -41,10 +43,23 @@ inline constexpr std::size_t kFactsMax = std::size_t{1} << 28;
 // Definitions 7 to 9 of the thesis. Checks the knowledge base first, and fails as check does.
 Result<Fixpoint> fixpoint(const KnowledgeBase& knowledge_base, std::size_t facts_max = kFactsMax);
 
-// One line "ID PROPERTY VALUE" a fact, all as IRIs, sorted by bytes.
-std::string write_facts(const KnowledgeBase& knowledge_base, const Fixpoint& prototypes);
+struct ExportOptions {
+  enum class Format {
+    facts,   // One line "ID PROPERTY VALUE" a fact, all as IRIs, sorted by bytes.
+    thesis,  // Its figure 22, which shows CIDs: the knowledge base must come from blocks.
+  };
 
-// The export format of the thesis's figure 22. It shows CIDs, so `frozen` must come from blocks.
+  Format format = Format::facts;
+  // Only the prototypes with this IRI or CID. It is Errc::not_found if there are none.
+  std::optional<std::string> id;
+};
+
+// The text is many times the size of the fixpoint, so it goes to `sink` piece by piece.
+Result<void> export_fixpoint(const KnowledgeBase& knowledge_base, const Fixpoint& prototypes,
+                             const ExportOptions& options, const ipfs::ByteSink& sink);
+
+// All of it at once, in either format.
+std::string write_facts(const KnowledgeBase& knowledge_base, const Fixpoint& prototypes);
 std::string write_prototypes(const KnowledgeBase& frozen, const Fixpoint& prototypes);
 
 }  // namespace assay::proto

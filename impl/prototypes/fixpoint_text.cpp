@@ -2,6 +2,7 @@
 #include <numeric>
 
 #include "assay/base/check.hpp"
+#include "assay/base/text.hpp"
 #include "assay/prototypes/fixpoint.hpp"
 
 // No IRI holds a byte as low as the space that follows it, so sorting by the ranks of a line's
@@ -24,86 +25,98 @@ struct Ranking {
   std::vector<std::uint32_t> rank;
 };
 
-// Writes the sorted "PROPERTY VALUE" lines of prototypes, naming ids as `id_names` does.
-class FactWriter {
+class Exporter {
  public:
-  FactWriter(const KnowledgeBase& base, std::vector<std::string_view> id_names)
+  Exporter(const KnowledgeBase& base, const Fixpoint& prototypes, ExportOptions::Format format)
       : base_(base),
-        id_names_(std::move(id_names)),
+        prototypes_(prototypes),
+        shows_cids_(format == ExportOptions::Format::thesis),
         properties_(base.properties().size(), [&](PropertyId id) { return base.properties()[id]; }),
-        values_(id_names_.size(), [&](Id id) { return id_names_[id]; }) {}
+        ids_(base.ids().size(), [&](Id id) { return name_of(id); }) {}
 
-  std::string_view name_of_expression(std::size_t index) const {
-    return id_names_[base_[index].id];
-  }
-
-  std::vector<std::uint32_t> sorted_expressions() const {
-    return Ranking(base_.size(), [&](std::uint32_t index) { return values_.rank[base_[index].id]; })
-        .sorted;
-  }
-
-  void gather(std::span<const Fact> facts) {
-    for (const Fact fact : facts) {
-      ranks_.emplace_back(properties_.rank[fact.property], values_.rank[fact.value]);
+  Result<void> write(std::vector<std::size_t> expressions, const ipfs::ByteSink& sink) {
+    constexpr std::size_t kPieceBytes = std::size_t{256} << 10;
+    std::ranges::sort(expressions, {}, [&](std::size_t at) { return ids_.rank[base_[at].id]; });
+    for (auto next = expressions.begin(); next != expressions.end();) {
+      const Id id = base_[*next].id;
+      if (shows_cids_) {
+        text_.append(next == expressions.begin() ? "" : "\n").append("HASH-ID:\n");
+        text_.append(name_of(id)).append("\nDESCRIPTION:\n");
+        text_.append(base_.iri(id)).append("\nPROPERTIES:\n");
+      }
+      // Expressions from blocks may share a label, and then their facts interleave.
+      for (; next != expressions.end() && name_of(base_[*next].id) == name_of(id); ++next) {
+        gather(prototypes_[*next]);
+      }
+      write_gathered(shows_cids_ ? "" : std::string(name_of(id)) + " ");
+      if (text_.size() >= kPieceBytes || next == expressions.end()) {
+        ASSAY_TRY(sink(text_));
+        text_.clear();
+      }
     }
-  }
-
-  // Writes and forgets what was gathered.
-  void flush(std::string_view line_prefix, std::string& text) {
-    std::ranges::sort(ranks_);
-    for (const auto& [property, value] : ranks_) {
-      text.append(line_prefix).append(base_.properties()[properties_.sorted[property]]);
-      text.append(" ").append(id_names_[values_.sorted[value]]).append("\n");
-    }
-    ranks_.clear();
+    return {};
   }
 
  private:
-  const KnowledgeBase& base_;
-  std::vector<std::string_view> id_names_;
-  Ranking properties_;
-  Ranking values_;
-  std::vector<std::pair<std::uint32_t, std::uint32_t>> ranks_;
-};
+  std::string_view name_of(Id id) const { return shows_cids_ ? base_.ids()[id] : base_.iri(id); }
 
-}  // namespace
-
-std::string write_facts(const KnowledgeBase& knowledge_base, const Fixpoint& prototypes) {
-  std::vector<std::string_view> iris(knowledge_base.ids().size());
-  for (Id id = 0; id < iris.size(); ++id) {
-    iris[id] = knowledge_base.iri(id);
-  }
-  FactWriter writer(knowledge_base, std::move(iris));
-  const std::vector<std::uint32_t> order = writer.sorted_expressions();
-  std::string text;
-  for (std::size_t position = 0; position < order.size(); ++position) {
-    const std::string_view iri = writer.name_of_expression(order[position]);
-    writer.gather(prototypes[order[position]]);
-    // Expressions from blocks may share a label, and then their lines interleave.
-    if (position + 1 == order.size() || writer.name_of_expression(order[position + 1]) != iri) {
-      writer.flush(std::string(iri) + " ", text);
+  void gather(std::span<const Fact> facts) {
+    for (const Fact fact : facts) {
+      gathered_.emplace_back(properties_.rank[fact.property], ids_.rank[fact.value]);
     }
   }
+
+  void write_gathered(std::string_view line_prefix) {
+    std::ranges::sort(gathered_);
+    for (const auto& [property, value] : gathered_) {
+      text_.append(line_prefix).append(base_.properties()[properties_.sorted[property]]);
+      text_.append(" ").append(name_of(ids_.sorted[value])).append("\n");
+    }
+    gathered_.clear();
+  }
+
+  const KnowledgeBase& base_;
+  const Fixpoint& prototypes_;
+  bool shows_cids_;
+  Ranking properties_;
+  Ranking ids_;
+  std::vector<std::pair<std::uint32_t, std::uint32_t>> gathered_;  // Facts, as ranks.
+  std::string text_;
+};
+
+std::string export_all(const KnowledgeBase& base, const Fixpoint& prototypes,
+                       ExportOptions::Format format) {
+  std::string text;
+  ASSAY_CHECK(export_fixpoint(base, prototypes, {format}, ipfs::append_to(text)).has_value());
   return text;
 }
 
+}  // namespace
+
+Result<void> export_fixpoint(const KnowledgeBase& knowledge_base, const Fixpoint& prototypes,
+                             const ExportOptions& options, const ipfs::ByteSink& sink) {
+  ASSAY_CHECK(options.format == ExportOptions::Format::facts ||
+              knowledge_base.origin() == KnowledgeBase::Origin::blocks);
+  std::vector<std::size_t> expressions;
+  for (std::size_t index = 0; index < knowledge_base.size(); ++index) {
+    const Id id = knowledge_base[index].id;
+    if (!options.id || options.id == knowledge_base.iri(id) ||
+        options.id == knowledge_base.ids()[id]) {
+      expressions.push_back(index);
+    }
+  }
+  if (options.id && expressions.empty()) {
+    return fail(Errc::not_found, "the knowledge base has no prototype " + quote(*options.id));
+  }
+  return Exporter(knowledge_base, prototypes, options.format).write(std::move(expressions), sink);
+}
+
+std::string write_facts(const KnowledgeBase& knowledge_base, const Fixpoint& prototypes) {
+  return export_all(knowledge_base, prototypes, ExportOptions::Format::facts);
+}
+
 std::string write_prototypes(const KnowledgeBase& frozen, const Fixpoint& prototypes) {
-  ASSAY_CHECK(frozen.origin() == KnowledgeBase::Origin::blocks);
-  std::vector<std::string_view> cids(frozen.ids().size());
-  for (Id id = 0; id < cids.size(); ++id) {
-    cids[id] = frozen.ids()[id];
-  }
-  FactWriter writer(frozen, std::move(cids));
-  std::string text;
-  for (const std::uint32_t index : writer.sorted_expressions()) {
-    text.append(text.empty() ? "" : "\n")
-        .append("HASH-ID:\n")
-        .append(writer.name_of_expression(index));
-    text.append("\nDESCRIPTION:\n").append(frozen.iri(frozen[index].id)).append("\nPROPERTIES:\n");
-    writer.gather(prototypes[index]);
-    writer.flush("", text);
-  }
-  return text;
+  return export_all(frozen, prototypes, ExportOptions::Format::thesis);
 }
 
 }  // namespace assay::proto

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "assay/base/result.hpp"
+#include "cli/command.hpp"
+
+namespace assay::cli {
+
+// What a command has to say, for people or as one JSON object.
+struct Answer {
+  // In text, a line of words for each row. In JSON, an array of objects.
+  struct Table {
+    std::string name;
+    std::vector<std::string> columns;
+    std::vector<std::vector<std::string>> rows;
+  };
+
+  std::vector<Table> tables;
+  // In text, the lines "name: value" that follow the tables.
+  std::vector<std::pair<std::string, std::string>> fields;
+
+  void add(std::string name, std::string value) {
+    fields.emplace_back(std::move(name), std::move(value));
+  }
+};
+
+void add_json_option(Command& command, bool& json);
+Result<Exit> print(const Answer& answer, bool json);
+
+// A line on stderr.
+void tell(const std::string& message);
+
+}  // namespace assay::cli

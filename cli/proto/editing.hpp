@@ -1,0 +1,33 @@
+#pragma once
+
+#include <functional>
+
+#include "assay/prototypes/editor.hpp"
+#include "cli/proto/answer.hpp"
+#include "cli/store_option.hpp"
+
+namespace assay::cli {
+
+// What the commands that change the store's own directory share.
+struct Editing {
+  using Edit = std::function<Result<Answer>(proto::Editor&)>;
+
+  StoreOption store;
+  bool batch = false;
+  bool json = false;
+
+  // --batch, --store and --json.
+  void add_to(Command& command);
+
+  // Makes the change and publishes or stages it in one transaction, then prints the answer.
+  Result<Exit> apply(const Edit& edit) const;
+  // The same for an empty directory of `peer`, in memory.
+  Result<Exit> rehearse(const ipfs::PeerId& peer, const Edit& edit) const;
+};
+
+// The expression at `path`. A mutable path is read from the directory being edited.
+Result<ipfs::Cid> own_expression(const proto::Editor& editor, const std::string& path);
+// A slot's number, or its whole path in the directory being edited.
+Result<std::uint64_t> own_slot(const proto::Editor& editor, const std::string& slot);
+
+}  // namespace assay::cli

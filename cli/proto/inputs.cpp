@@ -1,0 +1,44 @@
+#include "cli/proto/inputs.hpp"
+
+#include "assay/base/file.hpp"
+#include "assay/base/text.hpp"
+#include "assay/prototypes/internal/word_lines.hpp"
+#include "assay/prototypes/text_format.hpp"
+
+namespace assay::cli {
+
+void TextInput::add_to(Command& command) {
+  command.add({"FILE", &file, "A knowledge base as text (default: standard input)"});
+  command.add({.names = "--from",
+               .target = &format,
+               .help = "The file's format (default: told from its content)",
+               .value_name = "FORMAT",
+               .choices = {"thesis", "simple", "json"}});
+}
+
+Result<proto::KnowledgeBase> TextInput::read() const {
+  ASSAY_ASSIGN(const std::string text, read_text_file(file));
+  return in_file(name(), proto::read_knowledge_base(
+                             text, {.format = proto::parse_format(format.value_or(""))}));
+}
+
+std::string TextInput::name() const {
+  return input_name(file);
+}
+
+Result<std::vector<ListEntry>> read_list(const std::string& file) {
+  ASSAY_ASSIGN(const std::string text, read_text_file(file));
+  std::vector<ListEntry> entries;
+  for (proto::WordLines lines(text); lines.next();) {
+    entries.push_back({std::string(lines.text()), lines.number()});
+  }
+  return entries;
+}
+
+Failure fail_at(const std::string& file, const ListEntry& entry, Error error) {
+  error.file = input_name(file);
+  error.line = entry.line;
+  return fail(std::move(error));
+}
+
+}  // namespace assay::cli
