@@ -35,6 +35,7 @@ struct Settings {
   std::vector<std::string> impls;  // As --impl takes them.
   std::vector<std::string> files;  // The user's own inputs.
   bool quick = false;
+  double timeout_s = 30;  // For each request to a peer.
 };
 
 // One attempt's stopwatch. Only what passes through it is counted, so an attempt is free to set up
@@ -51,12 +52,15 @@ class Trial {
   // For what was measured elsewhere: by an adapter, or around a whole process.
   void add_seconds(double seconds) { seconds_ += seconds; }
   void set_peak_memory(std::uint64_t bytes) { peak_memory_bytes_ = bytes; }
+  // Replaces Contender::note, where only the attempt can tell what its time includes.
+  void set_note(std::string note) { note_ = std::move(note); }
 
   // Fails unless `right`, and then none of the contender's times count.
   Result<void> expect(bool right, std::string complaint);
 
   double seconds() const { return seconds_; }
   std::optional<std::uint64_t> peak_memory_bytes() const { return peak_memory_bytes_; }
+  const std::string& note() const { return note_; }
   bool wrong() const { return wrong_; }
 
  private:
@@ -70,6 +74,7 @@ class Trial {
 
   double seconds_ = 0;
   std::optional<std::uint64_t> peak_memory_bytes_;
+  std::string note_;
   bool wrong_ = false;
 };
 

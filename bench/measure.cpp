@@ -35,7 +35,11 @@ double attempt_once(const Contender& contender, Timing& timing) {
   if (const Result<void> outcome = contender.attempt(trial); !outcome) {
     timing.status = status_after(trial, outcome.error());
     timing.note = outcome.error().describe();
+    timing.samples_s.clear();
     return 0;
+  }
+  if (!trial.note().empty()) {
+    timing.note = trial.note();
   }
   timing.peak_memory_bytes = std::max(timing.peak_memory_bytes, trial.peak_memory_bytes());
   return trial.seconds();

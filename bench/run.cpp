@@ -14,7 +14,7 @@ namespace {
 
 constexpr std::size_t kFilterMaxBytes = 1000;
 
-constexpr Effort kQuick = {.budget_s = 0.08, .samples_min = 5, .samples_max = 15, .limit_s = 0.4};
+constexpr Effort kQuick = {.budget_s = 0.03, .samples_min = 5, .samples_max = 15, .limit_s = 0.4};
 constexpr Effort kFull = {.budget_s = 0.5, .samples_min = 9, .samples_max = 41, .limit_s = 5};
 // A verdict rests on a ratio with a target, so it gets more samples.
 constexpr Effort kQuickTarget = {.budget_s = 0.5, .samples_min = 5, .limit_s = 1.5};
@@ -114,6 +114,7 @@ Result<reports::BenchmarkResults> run(const std::vector<Group>& groups, const Se
       progress.advance();
     }
   }
+  results.notes = peers.notes();
   return results;
 }
 

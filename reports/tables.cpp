@@ -144,7 +144,8 @@ std::vector<std::string> skip_notes(const ConformanceRun& run) {
 }
 
 Table target_table(const BenchmarkResults& results) {
-  Table table{{"Benchmark", "Against", "Assay", "Measured", "Target", "Verdict"}, {}, 2};
+  Table table{
+      {"Benchmark", "Against", "Assay", "Measured", "Target", "Verdict"}, {}, 2, results.notes};
   for (const Target& target : targets_of(results)) {
     const double limit = *target.against->target_ratio;
     const bool as_speedup = target.against->role == Role::peer && limit < 1;

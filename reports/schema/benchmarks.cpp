@@ -13,7 +13,7 @@ ASSAY_JSON_FIELDS(Timing, name, role, status, note, samples_s, peak_memory_bytes
 ASSAY_JSON_FIELDS(PublishedTime, name, seconds);
 ASSAY_JSON_FIELDS(Benchmark, input, items, item_name, timings, published);
 ASSAY_JSON_FIELDS(BenchmarkGroup, id, title, description, published_in, benchmarks);
-ASSAY_JSON_FIELDS(BenchmarkResults, quick, groups);
+ASSAY_JSON_FIELDS(BenchmarkResults, quick, groups, notes);
 
 const Timing* reference_of(const Benchmark& benchmark) {
   const auto found = std::ranges::find(benchmark.timings, Role::reference, &Timing::role);
@@ -38,11 +38,13 @@ std::optional<double> ratio_to(const Benchmark& benchmark, const Timing& other) 
 }
 
 bool reference_failed(const BenchmarkResults& results) {
+  const auto is_reference_fault = [](const Timing& timing) {
+    return timing.role == Role::reference && timing.status != TimingStatus::measured &&
+           timing.status != TimingStatus::skipped;
+  };
   for (const BenchmarkGroup& group : results.groups) {
     for (const Benchmark& benchmark : group.benchmarks) {
-      const Timing* reference = reference_of(benchmark);
-      if (reference != nullptr && reference->status != TimingStatus::measured &&
-          reference->status != TimingStatus::skipped) {
+      if (std::ranges::any_of(benchmark.timings, is_reference_fault)) {
         return true;
       }
     }

@@ -57,12 +57,13 @@ struct BenchmarkGroup {
 struct BenchmarkResults {
   bool quick = false;  // Fewer samples and inputs, as in the main job.
   std::vector<BenchmarkGroup> groups;
+  std::vector<std::string> notes;  // Such as which peers could not run.
 };
 
 void to_json(nlohmann::json& json, const BenchmarkResults& value);
 void from_json(const nlohmann::json& json, BenchmarkResults& value);
 
-// The first timing in the role of reference, if any.
+// The first timing in the role of reference, if any. Others in that role are its variants.
 const Timing* reference_of(const Benchmark& benchmark);
 
 // None unless the contender was measured.

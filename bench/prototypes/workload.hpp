@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "assay/base/result.hpp"
+#include "assay/ipfs/peer_id.hpp"
+#include "assay/prototypes/fixpoint.hpp"
+#include "bench/prototypes/patch.hpp"
+#include "datasets/prototypes.hpp"
+
+namespace assay::bench {
+
+// Stands for a set of facts, whatever their order and however they are numbered.
+struct FactDigest {
+  std::uint64_t count = 0;
+  std::uint64_t sum = 0;
+
+  static std::uint64_t hash(std::string_view iri);
+  // Each argument is the hash of an IRI.
+  void add(std::uint64_t id, std::uint64_t property, std::uint64_t value);
+
+  bool operator==(const FactDigest&) const = default;
+};
+
+FactDigest digest_of(const proto::KnowledgeBase& base, const proto::Fixpoint& prototypes);
+
+// A generated data set, with the right answers worked out apart from the code that is timed.
+struct Workload {
+  static constexpr std::string_view kName = "example:kb";
+
+  static Result<std::shared_ptr<const Workload>> make(const datasets::PrototypeRecipe& recipe);
+
+  ipfs::PrivateKey key = ipfs::PrivateKey({1});
+  std::string text;             // In the thesis's format.
+  proto::KnowledgeBase loaded;  // From that text.
+  std::vector<std::string> mutable_members;
+  std::vector<bool> tunnelled;  // The same, by expression.
+  ExpectedObjects objects;
+  FactDigest facts;
+};
+
+}  // namespace assay::bench
