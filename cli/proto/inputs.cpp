@@ -2,7 +2,7 @@
 
 #include "assay/base/file.hpp"
 #include "assay/base/text.hpp"
-#include "assay/prototypes/internal/word_lines.hpp"
+#include "assay/base/word_lines.hpp"
 #include "assay/prototypes/text_format.hpp"
 
 namespace assay::cli {
@@ -29,7 +29,7 @@ std::string TextInput::name() const {
 Result<std::vector<ListEntry>> read_list(const std::string& file) {
   ASSAY_ASSIGN(const std::string text, read_text_file(file));
   std::vector<ListEntry> entries;
-  for (proto::WordLines lines(text); lines.next();) {
+  for (WordLines lines(text); lines.next();) {
     entries.push_back({std::string(lines.text()), lines.number()});
   }
   return entries;

@@ -197,6 +197,7 @@ Result<Placed> Editor::put(const LinkedExpression& expression) {
       ASSAY_TRY(check_name("property", change.property));
     }
   }
+  closure_ = ipfs::Closure::unchecked;
   ASSAY_ASSIGN(const Object object, PathWriter(*change_).expression(expression));
   directory_.slots.push_back(object);
   return Placed{.cid = object.cid, .path = {.peer = peer_, .slot = directory_.slots.size()}};
@@ -205,6 +206,7 @@ Result<Placed> Editor::put(const LinkedExpression& expression) {
 Result<void> Editor::update(std::uint64_t slot, const ipfs::Cid& expression) {
   // A vacant slot stays so: a link to it must never come to mean something unrelated.
   ASSAY_TRY(directory_.slot(slot));
+  closure_ = ipfs::Closure::unchecked;
   ASSAY_ASSIGN(directory_.slots[slot - 1], PathWriter(*change_).stored_expression(expression));
   return {};
 }
@@ -227,6 +229,7 @@ Result<std::size_t> Editor::remove(const ipfs::Cid& expression) {
 Result<ipfs::Cid> Editor::create_knowledge_base(std::string_view name,
                                                 std::span<const Path> members) {
   ASSAY_TRY(check_name("name", name));
+  closure_ = ipfs::Closure::unchecked;
   ASSAY_ASSIGN(const Object object, PathWriter(*change_).numbered(members, name));
   directory_.knowledge_bases.insert_or_assign(std::string(name), object);
   return object.cid;
@@ -240,7 +243,7 @@ Result<void> Editor::remove_knowledge_base(std::string_view name) {
 
 Result<ipfs::Cid> Editor::stage() {
   ASSAY_ASSIGN(const ipfs::Cid root, write_directory());
-  ASSAY_TRY(set_staged_root(*change_, peer_, root));
+  ASSAY_TRY(set_staged_root(*change_, peer_, root, closure_));
   return root;
 }
 
@@ -254,7 +257,7 @@ Result<ipfs::Cid> Editor::publish(const ipfs::PrivateKey& key, ipfs::Timestamp n
     record.sequence = last.sequence + 1;
   }
   ASSAY_ASSIGN(const Bytes entry, ipfs::sign_ipns_record(key, record));
-  ASSAY_TRY(set_published_root(*change_, peer_, root, entry));
+  ASSAY_TRY(set_published_root(*change_, peer_, root, entry, closure_));
   return root;
 }
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "assay/ipfs/block_store.hpp"
+#include "assay/ipfs/pins.hpp"
 #include "assay/ipfs/timestamp.hpp"
 #include "assay/prototypes/directory.hpp"
 #include "assay/prototypes/knowledge_base.hpp"
@@ -81,6 +82,9 @@ class Editor {
   ipfs::PeerId peer_;
   Directory directory_;
   std::vector<std::string> warnings_;
+  // An import writes every block that it links to, and the directory that it adds to is pinned. So
+  // a new root needs checking only once a caller has linked to a CID of its own choice.
+  ipfs::Closure closure_ = ipfs::Closure::known_whole;
 };
 
 }  // namespace assay::proto

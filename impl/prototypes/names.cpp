@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "assay/ipfs/ipns.hpp"
-#include "assay/ipfs/pins.hpp"
 #include "assay/prototypes/path.hpp"
 
 namespace assay::proto {
@@ -40,8 +39,9 @@ Result<std::optional<ipfs::Cid>> staged_root(const ipfs::StoreView& store,
 }
 
 Result<void> set_published_root(ipfs::Transaction& change, const ipfs::PeerId& peer,
-                                const ipfs::Cid& root, std::optional<ByteView> record) {
-  ASSAY_TRY(ipfs::set_root(change, published_name(peer), root));
+                                const ipfs::Cid& root, std::optional<ByteView> record,
+                                ipfs::Closure closure) {
+  ASSAY_TRY(ipfs::set_root(change, published_name(peer), root, closure));
   ipfs::remove_root(change, staged_name(peer));
   if (record) {
     change.set_value(record_name(peer), *record);
@@ -52,8 +52,8 @@ Result<void> set_published_root(ipfs::Transaction& change, const ipfs::PeerId& p
 }
 
 Result<void> set_staged_root(ipfs::Transaction& change, const ipfs::PeerId& peer,
-                             const ipfs::Cid& root) {
-  return ipfs::set_root(change, staged_name(peer), root);
+                             const ipfs::Cid& root, ipfs::Closure closure) {
+  return ipfs::set_root(change, staged_name(peer), root, closure);
 }
 
 Result<ipfs::Cid> root_of_record(const ipfs::StoreView& store, const ipfs::PeerId& peer,

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "assay/base/word_lines.hpp"
 #include "assay/prototypes/check.hpp"
 #include "assay/prototypes/internal/draft.hpp"
-#include "assay/prototypes/internal/word_lines.hpp"
 #include "assay/prototypes/text_format.hpp"
 
 namespace assay::proto {

@@ -2,8 +2,8 @@
 #include <fmt/core.h>
 
 #include "assay/base/text.hpp"
+#include "assay/base/word_lines.hpp"
 #include "assay/prototypes/internal/draft.hpp"
-#include "assay/prototypes/internal/word_lines.hpp"
 
 namespace assay::proto {
 namespace {

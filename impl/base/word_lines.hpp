@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-namespace assay::proto {
+namespace assay {
 
 // Walks the lines of a text that are not blank, each split into words at spaces and tabs. A line
 // ends in LF, CRLF or CR.
@@ -83,4 +83,4 @@ class WordLines {
   std::vector<std::string_view> words_;
 };
 
-}  // namespace assay::proto
+}  // namespace assay
