@@ -22,8 +22,11 @@ void add_output_options(Command& command, Output& output);
 // Makes the folder and fails if it cannot be written. Call it before a long run.
 Result<void> prepare(const Output& output);
 
-// Records how long the run took, writes results.json and the reports into the folder, and prints
-// the summary, which ends with the page's path, or with --json the results themselves.
+// Writes results.json and the reports into the folder, and prints the summary, which ends with the
+// page's path, or with --json the results themselves.
+Result<void> render(const reports::Results& results, const Output& output);
+
+// Records how long this process's run took, and renders it.
 Result<void> deliver(reports::Results results, const Output& output);
 
 }  // namespace assay::cli

@@ -1,0 +1,76 @@
+// The speed targets, and a chart and a table for each group of benchmarks.
+
+#include <algorithm>
+
+#include "reports/html/charts.hpp"
+#include "reports/html/sections.hpp"
+#include "reports/statistics.hpp"
+
+namespace assay::reports::html {
+namespace {
+
+// Adds the series if it is new. A chart's styles go by position, so the reference is always first.
+std::size_t series_named(std::vector<Series>& series, const std::string& name, bool hollow) {
+  const auto position =
+      static_cast<std::size_t>(std::ranges::find(series, name, &Series::name) - series.begin());
+  if (position == series.size()) {
+    series.push_back({name, position, hollow});
+  }
+  return position;
+}
+
+std::string chart_of(const BenchmarkGroup& group) {
+  std::vector<Series> series;
+  std::vector<DotRow> rows;
+  for (const Benchmark& benchmark : group.benchmarks) {
+    DotRow& row = rows.emplace_back(DotRow{benchmark.input});
+    for (const Timing& timing : benchmark.timings) {
+      if (const std::optional<double> median = median_seconds(timing)) {
+        row.dots.push_back({series_named(series, timing.name, false), *median,
+                            quantile(timing.samples_s, 0.25), quantile(timing.samples_s, 0.75)});
+      }
+    }
+  }
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    for (const PublishedTime& time : group.benchmarks[i].published) {
+      if (time.seconds) {
+        rows[i].dots.push_back({series_named(series, time.name + " †", true), *time.seconds});
+      }
+    }
+  }
+  return dot_chart(group.title + ": median time for each input", series, rows);
+}
+
+bool has_failure(const Table& figures) {
+  return std::ranges::any_of(figures.rows, [](const std::vector<Cell>& row) {
+    return std::ranges::count(row, Tone::bad, &Cell::tone) > 0;
+  });
+}
+
+std::string card_of(const BenchmarkGroup& group) {
+  const Table figures = benchmark_table(group);
+  const std::string source =
+      group.published_in.empty() ? "" : "† Published, from other hardware: not a fair race.";
+  return "<article>" + element("h3", group.title) + element("code", group.id, "muted") +
+         element("p", group.description, "note") + chart_of(group) + element("p", source, "note") +
+         disclosure(element("span", "Figures, and their multiples of Assay's"), table(figures), "",
+                    has_failure(figures)) +
+         "</article>\n";
+}
+
+}  // namespace
+
+std::string benchmark_section(const BenchmarkResults& results) {
+  std::string body = element("p",
+                             "A marker is a median, and its bar spans the middle half of the "
+                             "samples. Filled markers were measured side by side in this run, and "
+                             "every answer was checked before its time counted.",
+                             "lead");
+  body += table(target_table(results)) + "<div class=\"cards\">";
+  for (const BenchmarkGroup& group : results.groups) {
+    body += card_of(group);
+  }
+  return section("benchmarks", "How fast is it?", body + "</div>");
+}
+
+}  // namespace assay::reports::html
