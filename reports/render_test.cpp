@@ -96,7 +96,7 @@ TEST(Earl, IsTurtleWithAnAssertionForEachOutcome) {
   Results results = sample_results(kHostile);
   results.conformance->cases[1].iri = "https://example.org/manifest#t 1>";
   const std::string turtle = to_earl(results);
-  EXPECT_GT(testing::must(rdf::read_turtle(turtle)).size(), 4U * 8);
+  EXPECT_GT(testing::must(rdf::read_turtle(turtle)).quads().size(), 4U * 8);
   EXPECT_THAT(turtle, HasSubstr("earl:test <https://example.org/manifest#t%201%3E>"));
   for (const char* outcome : {"earl:passed", "earl:failed", "earl:untested"}) {
     EXPECT_THAT(turtle, HasSubstr(outcome));

@@ -5,6 +5,7 @@
 
 #include "assay/base/result.hpp"
 #include "assay/ipfs/block_store.hpp"
+#include "assay/ipfs/peer_id.hpp"
 #include "assay/prototypes/directory.hpp"
 #include "assay/prototypes/knowledge_base.hpp"
 
