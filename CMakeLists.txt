@@ -21,9 +21,7 @@ add_subdirectory(impl)
 
 if(ASSAY_BUILD_HARNESS)
   foreach(folder datasets reports conformance bench simulation cli)
-    if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-      add_subdirectory(${folder})
-    endif()
+    add_subdirectory(${folder})
   endforeach()
 endif()
 

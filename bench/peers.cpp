@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "conformance/implementation.hpp"
+
 namespace assay::bench {
 namespace {
 
@@ -11,6 +13,9 @@ using conformance::Reply;
 
 // As in a conformance run.
 constexpr int kBreakdownsInARowMax = 3;
+constexpr double kQuickBudgetSeconds = 10;
+// A fixpoint of 771,504 facts is some 25 MB of JSON, and canonical N-Quads can be more.
+constexpr std::size_t kReplyMaxBytes = std::size_t{1} << 30;
 
 bool broke_down(const Reply& reply) {
   return reply.kind == Reply::Kind::crash || reply.kind == Reply::Kind::timeout ||
@@ -113,6 +118,32 @@ std::vector<std::string> Peers::notes() const {
     notes.push_back("Not timed, for they offer no operation of these benchmarks: " + idle);
   }
   return notes;
+}
+
+Result<Peers> start_peers(const Settings& settings) {
+  Peers peers = settings.quick ? Peers(kQuickBudgetSeconds) : Peers();
+  if (settings.impls.empty()) {
+    return peers;
+  }
+  ASSAY_ASSIGN(const auto chosen, conformance::choose_implementations(settings.impls));
+  // "all" includes the reference, which is timed in process anyway.
+  const bool wants_reference = std::ranges::count(settings.impls, "reference") > 0;
+  for (const conformance::Implementation& implementation : chosen) {
+    if (implementation.reference && !wants_reference) {
+      continue;
+    }
+    auto adapter = start_adapter(implementation, {settings.timeout_s, kReplyMaxBytes});
+    if (!adapter && implementation.bundled) {
+      const std::string& install = implementation.install_command;
+      peers.note("Skipped " + implementation.name + ": " + adapter.error().message +
+                 (install.empty() ? "" : "; to install it: " + install));
+      continue;
+    }
+    ASSAY_ASSIGN(auto started, std::move(adapter));
+    std::string name = implementation.name.empty() ? started->hello().name : implementation.name;
+    peers.add(std::move(name), std::move(started));
+  }
+  return peers;
 }
 
 }  // namespace assay::bench

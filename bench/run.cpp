@@ -98,7 +98,7 @@ Result<std::vector<Group>> select(std::vector<Group> groups, const std::string& 
 }
 
 Result<reports::BenchmarkResults> run(const std::vector<Group>& groups, const Settings& settings) {
-  Peers peers;
+  ASSAY_ASSIGN(Peers peers, start_peers(settings));
   std::size_t count = 0;
   for (const Group& group : groups) {
     count += group.benchmarks.size();

@@ -54,12 +54,13 @@ inline Results sample_results(const std::string& mark = "") {
   results.benchmarks = {
       .groups = {{"text/sort", "Sorting" + mark, mark, "A paper" + mark, {words}}}};
 
-  SimulatedOperation fetch = {.name = "fetch" + mark,
-                              .description = mark,
-                              .phases = {{"lookup" + mark}, {"transfer"}},
-                              .samples = {{.total_s = 2, .phases_s = {0.5, 1.5}},
-                                          {.total_s = 4, .phases_s = {1, 3}},
-                                          {.outcome = SampleOutcome::failed, .total_s = 60}}};
+  SimulatedOperation fetch = {
+      .name = "fetch" + mark,
+      .description = mark,
+      .phases = {{"lookup" + mark}, {"transfer"}},
+      .samples = {{.total_s = 2, .phases_s = {0.5, 1.5}},
+                  {.total_s = 4, .phases_s = {1, 3}},
+                  {.outcome = SampleOutcome::failed, .total_s = 60, .phases_s = {60, 0}}}};
   summarize(fetch);
   results.simulations = {{.scenario = "small" + mark,
                           .description = mark,
