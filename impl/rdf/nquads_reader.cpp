@@ -18,7 +18,7 @@ using internal::Statement;
 constexpr std::size_t kPipelineMinBytes = std::size_t{512} << 10;
 // Guesses, for reserving memory.
 constexpr std::size_t kBytesPerQuad = 48;
-constexpr std::size_t kBytesPerTerm = 160;
+constexpr std::size_t kBytesPerTerm = 200;
 
 // Some statements, scanned and hashed on one thread to be interned on another.
 class alignas(internal::kApartBytes) Batch {

@@ -144,7 +144,7 @@ Term TermTable::respell(Term term, std::string_view spelling) {
 }
 
 void TermTable::reserve(std::size_t term_count) {
-  spellings_.reserve(term_count);
+  spellings_.reserve(2 * term_count);  // Memory that is never touched costs nothing.
   if (2 * term_count > slots_.size()) {
     rehash(std::bit_ceil(2 * term_count));
   }

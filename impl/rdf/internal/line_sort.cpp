@@ -4,9 +4,12 @@
 #include <array>
 #include <bit>
 #include <cstring>
+#include <limits>
 #include <numeric>
+#include <utility>
 #include <vector>
 
+#include "assay/base/check.hpp"
 #include "assay/rdf/internal/lines.hpp"
 #include "assay/rdf/internal/parallel.hpp"
 
@@ -16,8 +19,16 @@ namespace assay::rdf::internal {
 namespace {
 
 constexpr std::size_t kRankingMinQuads = 256;
-constexpr std::size_t kSliceTerms = 4096;
+constexpr std::size_t kSliceTerms = 2048;
 constexpr std::size_t kLead = 16;  // How far ahead memory is asked for.
+
+using Index = std::uint32_t;
+
+// The element that comes `distance` after `index`, or else the last.
+template <class Range>
+const auto& ahead(const Range& range, std::size_t index, std::size_t distance) {
+  return range[std::min(index + distance, range.size() - 1)];
+}
 
 // A term, and eight bytes of its spelling as a number.
 struct Keyed {
@@ -117,77 +128,101 @@ void sort_by_spelling(std::span<Keyed> terms, Spellings spellings) {
   }
 }
 
-// The terms that stand in one position of the quads, numbered in the order of their spellings.
-class Ranking {
- public:
-  Ranking(std::span<const Quad> quads, Term Quad::*position, Spellings spellings) {
-    std::vector<bool> is_used(spellings.size());
-    for (const Quad& quad : quads) {
-      if (auto used = is_used[index_of(quad.*position)]; !used) {
-        used = true;
-        terms_.push_back({0, quad.*position});
-      }
-    }
-    sort_by_spelling(terms_, spellings);
+// The terms that stand in one position of the quads, in the order of their spellings. Sets `uses`,
+// by term, to how often each stands there.
+LargeVector<Keyed> terms_in_order(std::span<const Quad> quads, Term Quad::*position,
+                                  Spellings spellings, std::span<Index> uses) {
+  std::ranges::fill(uses, 0);
+  for (std::size_t index = 0; index < quads.size(); ++index) {
+    __builtin_prefetch(&uses[index_of(ahead(quads, index, 8 * kLead).*position)]);
+    ++uses[index_of(quads[index].*position)];
   }
-
-  std::uint32_t size() const { return static_cast<std::uint32_t>(terms_.size()); }
-  Term term(std::uint32_t rank) const { return terms_[rank].term; }
-
-  // Sets the entries of its own terms.
-  void write_ranks(std::span<std::uint32_t> by_term) const {
-    for (std::uint32_t rank = 0; rank < size(); ++rank) {
-      by_term[index_of(term(rank))] = rank;
+  LargeVector<Keyed> terms;
+  terms.reserve(uses.size() - std::ranges::count(uses, 0));
+  for (Index term = 0; term < uses.size(); ++term) {
+    if (uses[term] != 0) {
+      terms.push_back({0, Term{term}});
     }
   }
+  sort_by_spelling(terms, spellings);
+  return terms;
+}
 
- private:
-  LargeVector<Keyed> terms_;
+struct BySubject {
+  LargeVector<Index> order;   // Of the quads.
+  LargeVector<Index> starts;  // Of each subject's quads in `order`, and then the end.
 };
 
-// Puts `quads` into `dealt` in order of subject. Returns where each subject's quads end.
-LargeVector<std::size_t> deal_by_subject(std::span<const Quad> quads, Spellings spellings,
-                                         std::span<std::uint32_t> ranks, std::span<Quad> dealt) {
-  const Ranking subjects(quads, &Quad::subject, spellings);
-  subjects.write_ranks(ranks);
-  LargeVector<std::size_t> places(subjects.size(), 0);
-  const auto place_of = [&](std::size_t index) -> std::size_t& {
-    return places[ranks[index_of(quads[std::min(index, quads.size() - 1)].subject)]];
+BySubject order_by_subject(std::span<const Quad> quads, Spellings spellings,
+                           std::span<Index> places) {
+  const LargeVector<Keyed> subjects = terms_in_order(quads, &Quad::subject, spellings, places);
+  BySubject result{LargeVector<Index>(quads.size()), LargeVector<Index>(subjects.size() + 1)};
+  result.starts[0] = 0;
+  for (std::size_t rank = 0; rank < subjects.size(); ++rank) {
+    __builtin_prefetch(&places[index_of(ahead(subjects, rank, kLead).term)]);
+    const Index start = result.starts[rank];
+    result.starts[rank + 1] = start + std::exchange(places[index_of(subjects[rank].term)], start);
+  }
+  for (Index index = 0; index < quads.size(); ++index) {
+    __builtin_prefetch(&places[index_of(ahead(quads, index, 16 * kLead).subject)]);
+    __builtin_prefetch(result.order.data() +
+                       places[index_of(ahead(quads, index, 8 * kLead).subject)]);
+    result.order[places[index_of(quads[index].subject)]++] = index;
+  }
+  return result;
+}
+
+// Finishes the sorting of quads that are in order of subject and predicate.
+void sort_by_object(std::span<Quad> quads, Spellings spellings) {
+  const auto is_tied_with_next = [&](std::size_t index) {
+    return index + 1 < quads.size() && quads[index].predicate == quads[index + 1].predicate &&
+           quads[index].subject == quads[index + 1].subject;
   };
-  const auto prefetch_place = [&](std::size_t index) {
-    if (index + 8 * kLead < quads.size()) {
-      __builtin_prefetch(&ranks[index_of(quads[index + 8 * kLead].subject)]);
-      __builtin_prefetch(&place_of(index + 4 * kLead));
+  const auto object_at = [&](std::size_t index) {
+    return &spellings[index_of(quads[index].object)];
+  };
+  std::size_t begin = 0;
+  for (std::size_t index = 0; index < quads.size(); ++index) {
+    if (const std::size_t far = index + 8 * kLead; is_tied_with_next(far)) {
+      __builtin_prefetch(object_at(far));
+      __builtin_prefetch(object_at(far + 1));
     }
-  };
-  for (std::size_t index = 0; index < quads.size(); ++index) {
-    prefetch_place(index);
-    ++place_of(index);
+    if (const std::size_t near = index + 4 * kLead; is_tied_with_next(near)) {
+      prefetch_text(*object_at(near));
+      prefetch_text(*object_at(near + 1));
+    }
+    if (!is_tied_with_next(index)) {
+      if (index > begin) {
+        std::sort(quads.data() + begin, quads.data() + index + 1, LineOrder{spellings});
+      }
+      begin = index + 1;
+    }
   }
-  std::exclusive_scan(places.begin(), places.end(), places.begin(), std::size_t{0});
-  for (std::size_t index = 0; index < quads.size(); ++index) {
-    prefetch_place(index);
-    __builtin_prefetch(&dealt[place_of(index + 2 * kLead)], 1);
-    dealt[place_of(index)++] = quads[index];
-  }
-  return places;
 }
 
 LargeVector<Quad> sorted_by_rank(std::span<const Quad> quads, Spellings spellings) {
+  ASSAY_CHECK(quads.size() < std::numeric_limits<Index>::max());
+  LargeVector<Index> by_term(spellings.size());
+  const BySubject subjects = order_by_subject(quads, spellings, by_term);
+  Index rank = 0;
+  for (const Keyed& predicate : terms_in_order(quads, &Quad::predicate, spellings, by_term)) {
+    by_term[index_of(predicate.term)] = rank++;
+  }
+  const auto predicate_rank = [&](const Quad& quad) { return by_term[index_of(quad.predicate)]; };
+
   LargeVector<Quad> sorted(quads.size());
-  LargeVector<std::uint32_t> ranks(spellings.size());
-  const LargeVector<std::size_t> ends = deal_by_subject(quads, spellings, ranks, sorted);
-  Ranking(quads, &Quad::predicate, spellings).write_ranks(ranks);
-  const auto comes_first = [&](const Quad& left, const Quad& right) {
-    return left.predicate == right.predicate
-               ? LineOrder{spellings}(left, right)
-               : ranks[index_of(left.predicate)] < ranks[index_of(right.predicate)];
+  const auto quads_of = [&](std::size_t first, std::size_t last) {
+    return std::span(sorted.data() + subjects.starts[first], sorted.data() + subjects.starts[last]);
   };
-  for_each_slice(ends.size(), kSliceTerms, [&](std::size_t first, std::size_t last) {
-    for (std::size_t subject = first; subject < last; ++subject) {
-      const std::size_t begin = subject == 0 ? 0 : ends[subject - 1];
-      std::sort(sorted.data() + begin, sorted.data() + ends[subject], comes_first);
+  for_each_slice(subjects.starts.size() - 1, kSliceTerms, [&](std::size_t first, std::size_t last) {
+    for (Index place = subjects.starts[first]; place < subjects.starts[last]; ++place) {
+      __builtin_prefetch(&quads[ahead(subjects.order, place, 4 * kLead)]);
+      sorted[place] = quads[subjects.order[place]];
     }
+    for (std::size_t subject = first; subject < last; ++subject) {
+      std::ranges::sort(quads_of(subject, subject + 1), {}, predicate_rank);
+    }
+    sort_by_object(quads_of(first, last), spellings);
   });
   return sorted;
 }

@@ -47,6 +47,12 @@ bool NQuadsScanner::next(Statement& statement) {
     }
     ++cursor_;
   }
+  // The processor's own prefetching stops at the end of each page.
+  constexpr std::size_t kPrefetchBytes = 2048;
+  if (rest().size() > kPrefetchBytes) {
+    __builtin_prefetch(cursor_ + kPrefetchBytes - 64);
+    __builtin_prefetch(cursor_ + kPrefetchBytes);
+  }
   auto& [subject, predicate, object, graph] = statement;
   return scan_node(subject, "an IRI or a blank node as subject") && scan_predicate(predicate) &&
          (peek() == '"' ? scan_literal(object)
