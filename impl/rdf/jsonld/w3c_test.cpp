@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 #include <nlohmann/json.hpp>
 
+#include <cstdlib>
 #include <filesystem>
 
 #include "assay/base/file.hpp"
@@ -136,6 +137,42 @@ TEST(JsonLd, PassesTheW3cFromRdfTests) {
     return parse_comparable(document);
   };
   EXPECT_EQ(run_manifest("fromRdf", run, parse_comparable), 53);
+}
+
+// The credential of the W3C's EdDSA cryptosuites, whose first context is `credentials_context`.
+void expect_published_alumni_credential(const std::string& credentials_context) {
+  const auto read = [](const std::string& extension) {
+    return must(read_file(testing::vectors_path("rdf/real/vc-di-eddsa/alumni." + extension)));
+  };
+  Options options;
+  options.contexts["https://www.w3.org/ns/credentials/v2"].text = credentials_context;
+  options.contexts["https://www.w3.org/ns/credentials/examples/v2"].text =
+      R"({"@context": {"@vocab": "https://www.w3.org/ns/credentials/examples#"}})";
+  const Dataset dataset = must(to_rdf(read("jsonld"), options));
+  EXPECT_EQ(must(canonicalize(dataset)), read("canon.nq"));
+  EXPECT_EQ(must(canonical_hash(dataset)), read("sha256").substr(0, 64));
+}
+
+TEST(AlumniCredential, HasItsPublishedFormUnderTheTermsThatItUses) {
+  ASSAY_NEED_VECTORS("rdf/real/vc-di-eddsa");
+  expect_published_alumni_credential(R"({"@context": {
+    "id": "@id", "type": "@type", "vc": "https://www.w3.org/2018/credentials#",
+    "name": "https://schema.org/name", "description": "https://schema.org/description",
+    "VerifiableCredential": {"@id": "vc:VerifiableCredential", "@context": {
+      "credentialSubject": "vc:credentialSubject",
+      "issuer": {"@id": "vc:issuer", "@type": "@id"},
+      "validFrom": {"@id": "vc:validFrom", "@type": "http://www.w3.org/2001/XMLSchema#dateTime"}
+    }}}})");
+}
+
+TEST(AlumniCredential, HasItsPublishedFormUnderThePublishedContext) {
+  ASSAY_NEED_VECTORS("rdf/real/vc-di-eddsa");
+  const char* path = std::getenv("ASSAY_CREDENTIALS_CONTEXT");
+  if (path == nullptr) {
+    GTEST_SKIP() << "set ASSAY_CREDENTIALS_CONTEXT to contexts/v2.jsonld of the npm package "
+                    "@digitalbazaar/credentials-context";
+  }
+  expect_published_alumni_credential(must(read_file(path)));
 }
 
 }  // namespace
