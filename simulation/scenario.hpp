@@ -52,9 +52,9 @@ struct Scenario {
   };
 
   struct Compute {
-    double import_ns_per_link = 500;
-    double freeze_ns_per_link = 500;
-    double fixpoint_ns_per_fact = 10;
+    double import_ns_per_link = 650;
+    double freeze_ns_per_link = 930;
+    double fixpoint_ns_per_fact = 8;
   };
 
   std::string name = "custom";
