@@ -57,7 +57,10 @@ std::string row(const std::string& name, const Tally& tally) {
   }
   std::string_view separator = " ";
   for (const auto& [unit, sizes] : tally.sizes) {
-    text += fmt::format("{}{} {}", std::exchange(separator, ", "), median(sizes), unit);
+    const std::uint64_t size = median(sizes);
+    const bool singular = size == 1 && unit.ends_with('s');
+    text += fmt::format("{}{} {}", std::exchange(separator, ", "), size,
+                        unit.substr(0, unit.size() - (singular ? 1 : 0)));
   }
   return text;
 }

@@ -15,5 +15,9 @@ install(DIRECTORY adapters DESTINATION share/assay
   PATTERN __pycache__ EXCLUDE)
 
 if(TARGET conformance_test)
-  add_dependencies(conformance_test assay)
+  add_executable(example-adapter EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/examples/adapters/adapter.cpp)
+  assay_set_warnings(example-adapter)
+  target_compile_options(example-adapter PRIVATE -O0)
+  target_link_libraries(example-adapter PRIVATE assay::prototypes nlohmann_json::nlohmann_json)
+  add_dependencies(conformance_test assay example-adapter)
 endif()

@@ -72,7 +72,7 @@ std::string show_members(const Json& object) {
       std::string_view text = member->get_ref<const std::string&>();
       text.remove_suffix(text.ends_with('\n') ? 1 : 0);
       for (const absl::string_view line : absl::StrSplit(std::string(text), '\n')) {
-        out.append("\n  ").append(line.data(), line.size());
+        out.append(line.empty() ? "\n" : "\n  ").append(line.data(), line.size());
       }
     } else {
       out += ' ';

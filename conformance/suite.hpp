@@ -12,7 +12,7 @@
 #include "conformance/json.hpp"
 #include "conformance/trial.hpp"
 
-// A suite is one file under suites/. docs/writing-a-suite.md walks through one:
+// A suite is a file or a folder under suites/:
 //
 //   void judge(const Json& input, Trial& trial) {
 //     const Json expected = oracle(input.at("text"));

@@ -194,7 +194,8 @@ void Examination::shrink(Cause& cause, Session& session) {
   const Sample sample = *std::exchange(cause.sample, std::nullopt);
   const bool hangs = cause.ruling.finding.kind == FailureKind::timeout;
   // A run that meets nothing but time-outs has to end promptly.
-  if (plan_.shrink_seconds <= 0 || (hangs && session.struck_out())) {
+  if (plan_.shrink_seconds <= 0 || Clock::now() > plan_.shrink_deadline ||
+      (hangs && session.struck_out())) {
     return;
   }
   const Clock::time_point start = Clock::now();
@@ -204,6 +205,12 @@ void Examination::shrink(Cause& cause, Session& session) {
     ++attempts;
     return adopt(smallest, candidate, judge(case_->law, candidate, *session.adapter));
   };
+  if (!hangs && !still_fails(cause.input) && !interrupted()) {
+    std::string& detail = cause.ruling.finding.detail;
+    detail += detail.empty() ? "" : "; ";
+    detail += "it did not recur when the input was sent again, so earlier requests may play a part";
+    return;
+  }
   const auto budget_spent = [&] {
     if (interrupted() || Clock::now() > plan_.shrink_deadline) {
       return 1.0;

@@ -15,13 +15,15 @@ namespace {
 constexpr double kTurnsWanted = 3;
 constexpr double kTurnMinSeconds = 0.02;
 constexpr double kTurnMaxSeconds = 2;
+constexpr std::size_t kProgressSteps = 100;
 
 class Scheduler {
  public:
   Scheduler(std::vector<Task>& tasks, const Schedule& schedule)
       : schedule_(schedule),
         deadline_(deadline_in(schedule.budget_seconds)),
-        progress_("Conformance", tasks.size()) {
+        task_count_(tasks.size()),
+        progress_("Conformance", kProgressSteps) {
     double properties = 1;
     for (Task& task : tasks) {
       waiting_.push_back(&task);
@@ -39,6 +41,7 @@ class Scheduler {
     while (!waiting_.empty() && !abandoned_ && !interrupted() && Clock::now() < deadline_) {
       if (Task* task = take_task()) {
         give_turn(*task, lock);
+        show_progress();
         released_.notify_all();
       } else {
         released_.wait(lock);
@@ -68,7 +71,7 @@ class Scheduler {
   void give_turn(Task& task, std::unique_lock<std::mutex>& lock) {
     Entrant& entrant = *task.entrant;
     if (!entrant.withdrawn.empty()) {
-      progress_.advance();
+      ++tasks_done_;
       return;
     }
     Session session;
@@ -89,7 +92,7 @@ class Scheduler {
     if (trouble.empty() && !task.examination.finished()) {
       waiting_.push_back(&task);
     } else {
-      progress_.advance();
+      ++tasks_done_;
     }
   }
 
@@ -113,6 +116,17 @@ class Scheduler {
                                 : "";
   }
 
+  // By the tasks or by the time budget, whichever is nearer its end.
+  void show_progress() {
+    double done = static_cast<double>(tasks_done_) / static_cast<double>(task_count_);
+    if (schedule_.budget_seconds > 0) {
+      done = std::clamp(seconds_since(start_) / schedule_.budget_seconds, done, 1.0);
+    }
+    const auto steps = static_cast<std::size_t>(done * kProgressSteps);
+    progress_.advance(steps - steps_shown_);
+    steps_shown_ = steps;
+  }
+
   void abandon() {
     const std::lock_guard lock(mutex_);
     abandoned_ = true;
@@ -122,6 +136,10 @@ class Scheduler {
   const Schedule& schedule_;
   const Clock::time_point deadline_;
   double turn_seconds_ = 0;  // 0 lets a task run to its end.
+  const Clock::time_point start_ = Clock::now();
+  const std::size_t task_count_;
+  std::size_t tasks_done_ = 0;
+  std::size_t steps_shown_ = 0;
   reports::Progress progress_;
   std::mutex mutex_;
   std::condition_variable released_;

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 
+#include "conformance/engine/sample.hpp"
 #include "conformance/suites/proto/inputs.hpp"
 
 namespace assay::conformance::prototypes {
@@ -76,13 +77,16 @@ class Author {
       properties_.push_back(name("ex:p" + std::to_string(i), properties_));
     }
     // The ids come first, so that a value can be any of them.
-    const std::size_t count = draw_.sized(proportions.expressions_min, proportions.expressions_max);
+    const std::size_t count = expression_count(proportions);
     for (std::size_t i = 0; i < count; ++i) {
       ids_.push_back(name("ex:e" + std::to_string(i), ids_));
     }
     for (const std::string& id : ids_) {
       Expression expression{.id = id, .base = base()};
       draw_.repeat(0, proportions.changes_max, [&] { change(expression); });
+      if (shape_ == Shape::wide && draw_.chance(15)) {
+        add_every_value(expression);
+      }
       if (shape_ == Shape::ladder && !written_.empty()) {
         expression.add[properties_[0]].insert({written_.back().id});
         expression.remove[properties_[1]].insert({written_.back().id});
@@ -119,7 +123,7 @@ class Author {
       case Shape::small:
         return {for_import_ ? 1U : 0U, 12, 6, 3};
       case Shape::wide:
-        return {8, 40, 40, draw_.feature("many properties") ? 24U : 2U};
+        return {8, 48, 24, draw_.feature("many properties") ? 24U : 2U};
       case Shape::deep:
         return {2, for_import_ ? kPublishedChainMax : kChainMax, 1, 2};
       case Shape::ladder:
@@ -127,6 +131,14 @@ class Author {
       default:
         return {kHugeMax / 20, kHugeMax, 1, 4};
     }
+  }
+
+  // The bigger shapes get few inputs, so theirs keep close to what the size allows.
+  std::size_t expression_count(const Proportions& proportions) {
+    const std::size_t limit =
+        sized_limit(proportions.expressions_min, proportions.expressions_max, draw_.size());
+    const std::size_t least = shape_ == Shape::small ? 0 : limit - limit / 4;
+    return draw_.between(std::max(least, proportions.expressions_min), limit);
   }
 
   bool is_mutable() {
@@ -179,6 +191,13 @@ class Author {
       expression.remove[chosen].insert(*ref);
     } else if (ref) {
       expression.add[chosen].insert(*ref);
+    }
+  }
+
+  void add_every_value(Expression& expression) {
+    const std::string chosen = property();
+    for (const Expression& earlier : written_) {
+      expression.add[chosen].insert({earlier.id});
     }
   }
 

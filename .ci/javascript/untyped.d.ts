@@ -1,0 +1,2 @@
+// Stands in for the libraries that ship no types. Those that do are checked against their own.
+declare module '*';
