@@ -240,6 +240,11 @@ std::string to_multibase(Base base, ByteView bytes) {
 }
 
 Result<Bytes> from_multibase(std::string_view text) {
+  for (const std::string_view prefix : {"R", "p", "\U0001F680"}) {
+    if (text.starts_with(prefix)) {
+      return fail(Errc::unsupported, "base45, proquint and base256emoji are not supported");
+    }
+  }
   if (text.empty()) {
     return fail(Errc::bad_syntax, "the text is empty");
   }

@@ -1,0 +1,161 @@
+#include "assay/ipfs/disk_store.hpp"
+
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <csignal>
+
+#include "assay/ipfs/fixtures_test.hpp"
+#include "assay/ipfs/pins.hpp"
+#include "testing/scratch.hpp"
+
+namespace assay::ipfs {
+namespace {
+
+namespace fs = std::filesystem;
+
+class DiskStoreTest : public ::testing::Test {
+ protected:
+  Result<DiskStore> open(const DiskStoreOptions& options = {}) const {
+    return DiskStore::open(scratch_.path("store"), options);
+  }
+
+  Verification verify() const {
+    const DiskStore store = must(open());
+    return must(verify_store(*must(store.read())));
+  }
+
+  // The process opens the store for itself, as LMDB requires.
+  pid_t in_process(const std::function<void(DiskStore&)>& work) const {
+    const pid_t child = fork();
+    if (child == 0) {
+      try {
+        DiskStore store = must(open({.spill_bytes = 1}));
+        work(store);
+      } catch (const std::exception&) {
+        _exit(1);
+      }
+      _exit(0);
+    }
+    return child;
+  }
+
+  static int status_of(pid_t child) {
+    int status = -1;
+    waitpid(child, &status, 0);
+    return status;
+  }
+
+  testing::Scratch scratch_;
+};
+
+// Makes the root "chain" one block longer.
+void extend_chain(Transaction& change) {
+  const Block next = parent_of({must(find_root(change, "chain")).value_or(Cid())});
+  change.put(next);
+  must(set_root(change, "chain", next.cid()));
+}
+
+TEST_F(DiskStoreTest, KeepsItsKeyPrivateAndTheSame) {
+  const PeerId peer = must(must(open()).key()).peer_id();
+  EXPECT_EQ(must(must(open({.create = false})).key()).peer_id(), peer);
+  EXPECT_EQ(fs::status(scratch_.path("store/peer.key")).permissions(),
+            fs::perms::owner_read | fs::perms::owner_write);
+}
+
+TEST_F(DiskStoreTest, RefusesANewerFormat) {
+  must(open());
+  EXPECT_EQ(scratch_.read("store/format"), "assay-store 1\n");
+  scratch_.write("store/format", "assay-store 2\n");
+  EXPECT_TRUE(fails(open(), Errc::unsupported, "format 2"));
+  scratch_.write("store/format", "something else");
+  EXPECT_TRUE(fails(open(), Errc::invalid, "not an Assay store"));
+}
+
+TEST_F(DiskStoreTest, LeavesOtherFoldersAlone) {
+  EXPECT_TRUE(fails(open({.create = false}), Errc::not_found, "no store"));
+  EXPECT_FALSE(fs::exists(scratch_.path("store")));
+  scratch_.write("store/letter.txt", "Dear");
+  EXPECT_TRUE(fails(open(), Errc::invalid, "letter.txt"));
+  EXPECT_EQ(std::distance(fs::directory_iterator(scratch_.path("store")), {}), 1);
+}
+
+TEST_F(DiskStoreTest, ProcessesThatCreateAndWriteAtOnceLoseNothing) {
+  const auto extend_ten_times = [](DiskStore& store) {
+    for (int i = 0; i < 10; ++i) {
+      Transaction change = must(store.write());
+      extend_chain(change);
+      must(change.commit());
+    }
+  };
+  for (const pid_t child :
+       {in_process(extend_ten_times), in_process(extend_ten_times), in_process(extend_ten_times)}) {
+    EXPECT_EQ(status_of(child), 0);
+  }
+  EXPECT_EQ(verify().checked.blocks, 30U);
+  EXPECT_TRUE(verify().faults.empty());
+}
+
+TEST_F(DiskStoreTest, AKilledWriterLeavesItsCommitsAndOnlyGarbageBesides) {
+  const pid_t child = in_process([](DiskStore& store) {
+    Transaction first = must(store.write());
+    extend_chain(first);
+    must(first.commit());
+    Transaction second = must(store.write());
+    extend_chain(second);
+    must(second.spill());
+    raise(SIGKILL);
+  });
+  EXPECT_EQ(WTERMSIG(status_of(child)), SIGKILL);
+  EXPECT_TRUE(verify().faults.empty());
+  DiskStore store = must(open());
+  Transaction change = must(store.write(std::chrono::milliseconds(0)));
+  EXPECT_EQ(must(find_root(change, "chain")), parent_of({Cid()}).cid());
+  EXPECT_EQ(must(collect_garbage(change)).blocks, 1U);
+}
+
+TEST_F(DiskStoreTest, DroppingATransactionTakesBackOnlyWhatItSpilled) {
+  DiskStore store = must(open({.spill_bytes = 1}));
+  must(store.put(raw_block("old")));
+  {
+    Transaction change = must(store.write());
+    change.put(raw_block("old"));
+    change.put(raw_block("new"));
+    must(change.spill());
+    EXPECT_TRUE(change.has(raw_block("new").cid()));
+  }
+  EXPECT_TRUE(must(store.read())->has(raw_block("old").cid()));
+  EXPECT_FALSE(must(store.read())->has(raw_block("new").cid()));
+}
+
+TEST_F(DiskStoreTest, OutgrowsItsMap) {
+  DiskStore store = must(open({.map_headroom_bytes = 1 << 20}));
+  for (char fill = 0; fill < 5; ++fill) {
+    must(store.put(raw_block(Bytes(1 << 20, fill))));
+  }
+  EXPECT_EQ(verify().checked, (BlockCount{5, 5 << 20}));
+}
+
+TEST_F(DiskStoreTest, VerifyFindsARottenBlockAndAGoodCopyMendsIt) {
+  const Block block = raw_block("a block that will rot");
+  must(must(open()).put(block));
+  Bytes database = scratch_.read("store/store.mdb");
+  database.at(database.find(block.data())) ^= 1;
+  scratch_.write("store/store.mdb", database);
+  EXPECT_EQ(verify().faults,
+            std::vector{"block " + block.cid().to_string() + " does not match its hash"});
+  must(must(open()).put(block));
+  EXPECT_TRUE(verify().faults.empty());
+}
+
+TEST_F(DiskStoreTest, NoticesACutOrMissingDatabase) {
+  must(must(open()).put(raw_block(Bytes(100'000, 'x'))));
+  const std::string database = scratch_.path("store/store.mdb");
+  fs::resize_file(database, fs::file_size(database) / 2);
+  EXPECT_TRUE(fails(open(), Errc::io, "cut short"));
+  fs::remove(database);
+  EXPECT_TRUE(fails(open(), Errc::io, "missing"));
+}
+
+}  // namespace
+}  // namespace assay::ipfs
