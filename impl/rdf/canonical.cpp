@@ -11,6 +11,7 @@
 #include "assay/rdf/internal/blank_nodes.hpp"
 #include "assay/rdf/internal/digest.hpp"
 #include "assay/rdf/internal/issuer.hpp"
+#include "assay/rdf/internal/line_sort.hpp"
 #include "assay/rdf/internal/lines.hpp"
 #include "assay/rdf/internal/n_degree.hpp"
 #include "assay/rdf/internal/parallel.hpp"
@@ -169,8 +170,7 @@ Result<CanonicalLabels> canonical_labels(const Dataset& dataset, const Canonical
 Result<void> write_canonical(const Dataset& dataset, const CanonicalLabels& labels,
                              const TextSink& sink) {
   const CanonicalSpellings spellings(dataset, labels);
-  return internal::write_lines(internal::sorted_quads(dataset.quads(), spellings.view()),
-                               spellings.view(), sink);
+  return internal::write_sorted_lines(dataset.quads(), spellings.view(), sink);
 }
 
 std::string write_canonical(const Dataset& dataset, const CanonicalLabels& labels) {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "assay/rdf/internal/lines.hpp"
+#include "assay/rdf/internal/line_sort.hpp"
 
 namespace assay::rdf {
 

@@ -5,7 +5,7 @@
 #include <map>
 
 #include "assay/rdf/internal/blank_nodes.hpp"
-#include "assay/rdf/internal/lines.hpp"
+#include "assay/rdf/internal/line_sort.hpp"
 
 namespace assay::rdf {
 namespace {

@@ -26,6 +26,7 @@ class alignas(internal::kApartBytes) Batch {
   // False if the scanner has come to its end.
   bool fill(NQuadsScanner& scanner) {
     entries_.clear();
+    entries_.reserve(4 * kStatementsMax);
     repeats_.clear();
     Statement previous;
     Statement statement;
@@ -56,7 +57,7 @@ class alignas(internal::kApartBytes) Batch {
   }
 
  private:
-  static constexpr std::size_t kStatementsMax = 2048;
+  static constexpr std::size_t kStatementsMax = 1024;
 
   // Which terms of a statement are those of the one before, and so have no entry.
   struct Repeats {

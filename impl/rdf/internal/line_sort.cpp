@@ -1,3 +1,5 @@
+#include "assay/rdf/internal/line_sort.hpp"
+
 #include <endian.h>
 
 #include <algorithm>
@@ -10,16 +12,13 @@
 #include <vector>
 
 #include "assay/base/check.hpp"
-#include "assay/rdf/internal/lines.hpp"
-#include "assay/rdf/internal/parallel.hpp"
 
-// Sorting many quads without comparing their text again and again: subjects and predicates are
-// ranked once, quads are dealt out by subject, and only what shares both compares its objects.
 namespace assay::rdf::internal {
 namespace {
 
-constexpr std::size_t kRankingMinQuads = 256;
-constexpr std::size_t kSliceTerms = 2048;
+// Fewer are best sorted by comparing their text.
+constexpr std::size_t kLineSorterMinQuads = 256;
+constexpr std::size_t kRunQuads = 4096;
 constexpr std::size_t kLead = 16;  // How far ahead memory is asked for.
 
 using Index = std::uint32_t;
@@ -148,48 +147,17 @@ LargeVector<Keyed> terms_in_order(std::span<const Quad> quads, Term Quad::*posit
   return terms;
 }
 
-struct BySubject {
-  LargeVector<Index> order;   // Of the quads.
-  LargeVector<Index> starts;  // Of each subject's quads in `order`, and then the end.
-};
-
-BySubject order_by_subject(std::span<const Quad> quads, Spellings spellings,
-                           std::span<Index> places) {
-  const LargeVector<Keyed> subjects = terms_in_order(quads, &Quad::subject, spellings, places);
-  BySubject result{LargeVector<Index>(quads.size()), LargeVector<Index>(subjects.size() + 1)};
-  result.starts[0] = 0;
-  for (std::size_t rank = 0; rank < subjects.size(); ++rank) {
-    __builtin_prefetch(&places[index_of(ahead(subjects, rank, kLead).term)]);
-    const Index start = result.starts[rank];
-    result.starts[rank + 1] = start + std::exchange(places[index_of(subjects[rank].term)], start);
-  }
-  for (Index index = 0; index < quads.size(); ++index) {
-    __builtin_prefetch(&places[index_of(ahead(quads, index, 16 * kLead).subject)]);
-    __builtin_prefetch(result.order.data() +
-                       places[index_of(ahead(quads, index, 8 * kLead).subject)]);
-    result.order[places[index_of(quads[index].subject)]++] = index;
-  }
-  return result;
-}
-
 // Finishes the sorting of quads that are in order of subject and predicate.
 void sort_by_object(std::span<Quad> quads, Spellings spellings) {
   const auto is_tied_with_next = [&](std::size_t index) {
     return index + 1 < quads.size() && quads[index].predicate == quads[index + 1].predicate &&
            quads[index].subject == quads[index + 1].subject;
   };
-  const auto object_at = [&](std::size_t index) {
-    return &spellings[index_of(quads[index].object)];
-  };
   std::size_t begin = 0;
   for (std::size_t index = 0; index < quads.size(); ++index) {
-    if (const std::size_t far = index + 8 * kLead; is_tied_with_next(far)) {
-      __builtin_prefetch(object_at(far));
-      __builtin_prefetch(object_at(far + 1));
-    }
-    if (const std::size_t near = index + 4 * kLead; is_tied_with_next(near)) {
-      prefetch_text(*object_at(near));
-      prefetch_text(*object_at(near + 1));
+    if (const std::size_t later = index + 4 * kLead; is_tied_with_next(later)) {
+      prefetch_text(spellings[index_of(quads[later].object)]);
+      prefetch_text(spellings[index_of(quads[later + 1].object)]);
     }
     if (!is_tied_with_next(index)) {
       if (index > begin) {
@@ -200,44 +168,64 @@ void sort_by_object(std::span<Quad> quads, Spellings spellings) {
   }
 }
 
-LargeVector<Quad> sorted_by_rank(std::span<const Quad> quads, Spellings spellings) {
-  ASSAY_CHECK(quads.size() < std::numeric_limits<Index>::max());
-  LargeVector<Index> by_term(spellings.size());
-  const BySubject subjects = order_by_subject(quads, spellings, by_term);
-  Index rank = 0;
-  for (const Keyed& predicate : terms_in_order(quads, &Quad::predicate, spellings, by_term)) {
-    by_term[index_of(predicate.term)] = rank++;
-  }
-  const auto predicate_rank = [&](const Quad& quad) { return by_term[index_of(quad.predicate)]; };
+}  // namespace
 
-  LargeVector<Quad> sorted(quads.size());
-  const auto quads_of = [&](std::size_t first, std::size_t last) {
-    return std::span(sorted.data() + subjects.starts[first], sorted.data() + subjects.starts[last]);
-  };
-  for_each_slice(subjects.starts.size() - 1, kSliceTerms, [&](std::size_t first, std::size_t last) {
-    for (Index place = subjects.starts[first]; place < subjects.starts[last]; ++place) {
-      __builtin_prefetch(&quads[ahead(subjects.order, place, 4 * kLead)]);
-      sorted[place] = quads[subjects.order[place]];
-    }
-    for (std::size_t subject = first; subject < last; ++subject) {
-      std::ranges::sort(quads_of(subject, subject + 1), {}, predicate_rank);
-    }
-    sort_by_object(quads_of(first, last), spellings);
-  });
-  return sorted;
+LineSorter::LineSorter(std::span<const Quad> quads, Spellings spellings)
+    : quads_(quads), spellings_(spellings), order_(quads.size()), by_term_(spellings.size()) {
+  ASSAY_CHECK(quads.size() < std::numeric_limits<Index>::max());
+  order_by_subject();
+  Index rank = 0;
+  for (const Keyed& predicate : terms_in_order(quads, &Quad::predicate, spellings, by_term_)) {
+    by_term_[index_of(predicate.term)] = rank++;
+  }
 }
 
-}  // namespace
+// A counting sort.
+void LineSorter::order_by_subject() {
+  const LargeVector<Keyed> subjects = terms_in_order(quads_, &Quad::subject, spellings_, by_term_);
+  const auto place_of = [&](Term subject) -> Index& { return by_term_[index_of(subject)]; };
+  starts_.resize(subjects.size() + 1);
+  starts_[0] = 0;
+  for (std::size_t rank = 0; rank < subjects.size(); ++rank) {
+    __builtin_prefetch(&place_of(ahead(subjects, rank, kLead).term));
+    starts_[rank + 1] = starts_[rank] + std::exchange(place_of(subjects[rank].term), starts_[rank]);
+  }
+  for (Index index = 0; index < quads_.size(); ++index) {
+    __builtin_prefetch(&place_of(ahead(quads_, index, 16 * kLead).subject));
+    __builtin_prefetch(order_.data() + place_of(ahead(quads_, index, 8 * kLead).subject));
+    order_[place_of(quads_[index].subject)++] = index;
+  }
+}
+
+std::span<const Quad> LineSorter::next_run() {
+  const auto predicate_rank = [&](const Quad& quad) { return by_term_[index_of(quad.predicate)]; };
+  run_.clear();
+  for (; !is_done() && run_.size() < kRunQuads; ++next_subject_) {
+    const std::size_t start = run_.size();
+    for (Index place = starts_[next_subject_]; place < starts_[next_subject_ + 1]; ++place) {
+      __builtin_prefetch(&quads_[ahead(order_, place, 4 * kLead)]);
+      run_.push_back(quads_[order_[place]]);
+      __builtin_prefetch(&spellings_[index_of(run_.back().object)]);
+    }
+    std::ranges::sort(std::span(run_).subspan(start), {}, predicate_rank);
+  }
+  sort_by_object(run_, spellings_);
+  return {run_.begin(), std::unique(run_.begin(), run_.end())};
+}
 
 LargeVector<Quad> sorted_quads(std::span<const Quad> quads, Spellings spellings) {
   LargeVector<Quad> sorted;
-  if (quads.size() < kRankingMinQuads) {
+  sorted.reserve(quads.size());
+  if (quads.size() < kLineSorterMinQuads) {
     sorted.assign(quads.begin(), quads.end());
     std::ranges::sort(sorted, LineOrder{spellings});
-  } else {
-    sorted = sorted_by_rank(quads, spellings);
+    sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
+    return sorted;
   }
-  sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
+  for (LineSorter sorter(quads, spellings); !sorter.is_done();) {
+    const std::span<const Quad> run = sorter.next_run();
+    sorted.insert(sorted.end(), run.begin(), run.end());
+  }
   return sorted;
 }
 

@@ -4,13 +4,17 @@
 #include <array>
 #include <cstring>
 
+#include "assay/rdf/internal/line_sort.hpp"
 #include "assay/rdf/internal/parallel.hpp"
 
 namespace assay::rdf::internal {
 namespace {
 
 // A piece stays in the processor's cache from its writing to its use.
-constexpr std::size_t kPieceQuads = 2048;
+constexpr std::size_t kPieceQuads = 768;
+constexpr std::size_t kPieceBytes = 256 * kPieceQuads;  // Seldom outgrown.
+// Below this, starting a thread costs more than it saves.
+constexpr std::size_t kPipelineMinQuads = 4096;
 constexpr std::size_t kPrefetchQuads = 16;
 constexpr std::string_view kLineEnd = ".\n";
 
@@ -58,19 +62,24 @@ void append_lines(std::string& out, std::span<const Quad> quads, Spellings spell
   }
 }
 
-Result<void> write_lines(std::span<const Quad> quads, Spellings spellings, const TextSink& sink) {
+Result<void> write_sorted_lines(std::span<const Quad> quads, Spellings spellings,
+                                const TextSink& sink) {
   std::array<std::string, kPipelineSlots> pieces;
-  const auto produce = [&](std::size_t slot) {
-    const std::size_t count = std::min(kPieceQuads, quads.size());
-    pieces[slot].clear();
-    append_lines(pieces[slot], quads.first(count), spellings);
-    quads = quads.subspan(count);
-    return !quads.empty();
-  };
-  if (quads.size() <= kPieceQuads) {
-    produce(0);
+  if (quads.size() < kPipelineMinQuads) {
+    append_lines(pieces[0], sorted_quads(quads, spellings), spellings);
     return sink(pieces[0]);
   }
+  LineSorter sorter(quads, spellings);
+  std::span<const Quad> run;
+  const auto produce = [&](std::size_t slot) {
+    run = run.empty() ? sorter.next_run() : run;
+    const std::size_t count = std::min(kPieceQuads, run.size());
+    pieces[slot].clear();
+    pieces[slot].reserve(kPieceBytes);
+    append_lines(pieces[slot], run.first(count), spellings);
+    run = run.subspan(count);
+    return !run.empty() || !sorter.is_done();
+  };
   Result<void> outcome;
   run_pipeline(produce, [&](std::size_t slot) {
     outcome = sink(pieces[slot]);

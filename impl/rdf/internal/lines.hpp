@@ -5,7 +5,6 @@
 #include <string>
 #include <string_view>
 
-#include "assay/base/large_vector.hpp"
 #include "assay/rdf/canonical.hpp"
 #include "assay/rdf/dataset.hpp"
 
@@ -40,10 +39,9 @@ struct LineOrder {
   }
 };
 
-// The distinct quads in LineOrder. No two terms in use may be spelled alike.
-LargeVector<Quad> sorted_quads(std::span<const Quad> quads, Spellings spellings);
-
 void append_lines(std::string& out, std::span<const Quad> quads, Spellings spellings);
-Result<void> write_lines(std::span<const Quad> quads, Spellings spellings, const TextSink& sink);
+// The distinct quads in LineOrder. No two terms in use may be spelled alike.
+Result<void> write_sorted_lines(std::span<const Quad> quads, Spellings spellings,
+                                const TextSink& sink);
 
 }  // namespace assay::rdf::internal

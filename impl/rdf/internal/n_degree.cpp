@@ -16,7 +16,7 @@ using Label = Issuer::Label;
 
 // Hashing this much text counts as a step, so that long terms cannot hide work from the limit.
 constexpr std::size_t kStepBytes = 256;
-constexpr std::size_t kCacheMaxEntries = 8192;
+constexpr std::size_t kCacheMaxEntries = 2048;
 
 void append_label(std::string& out, Label label) {
   const std::string_view prefix = label < Issuer::kFirstCanonical ? "_:b" : "_:c14n";

@@ -4,10 +4,12 @@
 
 #include <algorithm>
 #include <atomic>
+#include <chrono>
 #include <condition_variable>
 #include <future>
 #include <memory>
 #include <mutex>
+#include <thread>
 #include <vector>
 
 namespace assay::rdf::internal {
@@ -15,6 +17,7 @@ namespace {
 
 // Beyond this, memory is the limit.
 constexpr std::size_t kThreadsMax = 8;
+constexpr std::chrono::microseconds kPatience{300};
 
 // Counts the slots that one side of a pipeline has made ready for the other.
 class SlotCount {
@@ -35,6 +38,11 @@ class SlotCount {
 
   // False once it is closed and empty.
   bool take() {
+    // Going to sleep and being woken takes about as long as filling a slot.
+    const auto patience_ends = std::chrono::steady_clock::now() + kPatience;
+    while (count_ == 0 && !closed_ && std::chrono::steady_clock::now() < patience_ends) {
+      std::this_thread::yield();
+    }
     std::unique_lock lock(mutex_);
     changed_.wait(lock, [this] { return count_ > 0 || closed_; });
     if (count_ == 0) {
@@ -47,8 +55,8 @@ class SlotCount {
  private:
   std::mutex mutex_;
   std::condition_variable changed_;
-  std::size_t count_;
-  bool closed_ = false;
+  std::atomic<std::size_t> count_;
+  std::atomic<bool> closed_ = false;
 };
 
 void run_stage(const std::function<bool(std::size_t)>& stage, SlotCount& input, SlotCount& output) {

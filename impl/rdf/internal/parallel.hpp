@@ -16,7 +16,7 @@ void for_each_slice(std::size_t count, std::size_t slice_size,
 
 // Threads that write closer together than this slow each other down.
 constexpr std::size_t kApartBytes = 128;
-constexpr std::size_t kPipelineSlots = 4;
+constexpr std::size_t kPipelineSlots = 6;
 
 // Calls `produce(slot)` and then `consume(slot)`, over and over, with slots below kPipelineSlots.
 // Given a second core, `produce` runs ahead on a thread of its own. It returns false if the slot
