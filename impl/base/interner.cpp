@@ -1,22 +1,14 @@
 #include "assay/base/interner.hpp"
 
-#include <absl/hash/hash.h>
-
 #include <utility>
 
 #include "assay/base/check.hpp"
+#include "assay/base/quick_hash.hpp"
 
 namespace assay {
-namespace {
-
-std::uint32_t hash_of(std::string_view text) {
-  return static_cast<std::uint32_t>(absl::Hash<absl::string_view>()({text.data(), text.size()}));
-}
-
-}  // namespace
 
 std::uint32_t Interner::intern(std::string_view text) {
-  const std::uint32_t hash = hash_of(text);
+  const std::uint32_t hash = quick_hash(text);
   Slot& slot = slots_[locate(text, hash)];
   if (slot.number != kVacant) {
     return slot.number;
@@ -33,7 +25,7 @@ std::uint32_t Interner::intern(std::string_view text) {
 }
 
 std::optional<std::uint32_t> Interner::find(std::string_view text) const {
-  const std::uint32_t number = slots_[locate(text, hash_of(text))].number;
+  const std::uint32_t number = slots_[locate(text, quick_hash(text))].number;
   return number == kVacant ? std::nullopt : std::optional(number);
 }
 

@@ -1,9 +1,9 @@
 #include "assay/ipfs/dag_pb.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <limits>
 
-#include "assay/base/check.hpp"
 #include "assay/base/varint.hpp"
 
 namespace assay::ipfs {
@@ -132,10 +132,10 @@ char* DagPbEncoder::extend(std::size_t size) {
   return buffer_.data() + std::exchange(size_, size_ + size);
 }
 
-void DagPbEncoder::add_link(CidView cid, std::optional<std::string_view> name,
-                            std::optional<std::uint64_t> tsize) {
-  const ByteView last_name(buffer_.data() + last_name_offset_, last_name_size_);
-  ASSAY_CHECK(last_name <= name.value_or(""));
+void DagPbEncoder::add_link(CidView cid, const std::optional<std::string_view>& name,
+                            const std::optional<std::uint64_t>& tsize) {
+  // Debug builds only: reading back bytes that were just written stalls the processor.
+  assert(ByteView(buffer_.data() + last_name_offset_, last_name_size_) <= name.value_or(""));
   const std::size_t size = field_size(cid.bytes().size()) + (name ? field_size(name->size()) : 0) +
                            (tsize ? 1 + varint_size(*tsize) : 0);
   char* out = extend(field_size(size));
@@ -153,7 +153,7 @@ void DagPbEncoder::add_link(CidView cid, std::optional<std::string_view> name,
   }
 }
 
-ByteView DagPbEncoder::finish(std::optional<ByteView> data) {
+ByteView DagPbEncoder::finish(const std::optional<ByteView>& data) {
   if (data) {
     write_field(extend(field_size(data->size())), kDataKey, *data);
   }

@@ -37,10 +37,10 @@ struct DagPbView {
 class DagPbEncoder {
  public:
   // Names must come in ascending byte order; an absent one sorts as an empty one.
-  void add_link(CidView cid, std::optional<std::string_view> name,
-                std::optional<std::uint64_t> tsize);
+  void add_link(CidView cid, const std::optional<std::string_view>& name,
+                const std::optional<std::uint64_t>& tsize);
   // Ends the block. Its bytes last until the next call of add_link or finish.
-  ByteView finish(std::optional<ByteView> data = std::nullopt);
+  ByteView finish(const std::optional<ByteView>& data = std::nullopt);
   // The Tsize of a link to the block just finished: its length plus its own links' Tsizes. Shared
   // subgraphs can push that past 64 bits; it then stays at the largest value.
   std::uint64_t tsize() const { return finished_tsize_; }

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "assay/base/check.hpp"
+#include "assay/base/quick_hash.hpp"
 #include "assay/rdf/internal/lines.hpp"
 
 namespace assay::rdf {
@@ -17,17 +18,6 @@ constexpr std::size_t kFirstSlotCount = 128;
 constexpr std::size_t kFirstBlockBytes = 1024;
 constexpr std::size_t kBlockMaxBytes = std::size_t{4} << 20;
 constexpr std::size_t kCachedSlotCountMax = std::size_t{1} << 18;
-
-std::uint64_t load_word(const char* bytes) {
-  std::uint64_t word = 0;
-  std::memcpy(&word, bytes, sizeof(word));
-  return word;
-}
-
-std::uint64_t folded_product(std::uint64_t left, std::uint64_t right) {
-  const __uint128_t product = static_cast<__uint128_t>(left) * right;
-  return static_cast<std::uint64_t>(product) ^ static_cast<std::uint64_t>(product >> 64);
-}
 
 }  // namespace
 
@@ -50,29 +40,7 @@ TermTable::TermTable(const TermTable& other)
 TermTable::~TermTable() = default;
 
 std::uint32_t TermTable::hash(std::string_view spelling) {
-  // The key is an address, which differs from run to run, so that colliding input cannot be
-  // prepared. No output depends on it.
-  static constexpr char kAnchor = 0;
-  const std::uint64_t key = reinterpret_cast<std::uintptr_t>(&kAnchor) * 0x9E3779B97F4A7C15;
-  const char* bytes = spelling.data();
-  const std::size_t size = spelling.size();
-  std::uint64_t state = std::rotl(key, 29) + size;
-  std::uint64_t first = 0;
-  std::uint64_t second = 0;
-  if (size >= 8) {
-    for (std::size_t offset = 0; offset + 16 < size; offset += 16) {
-      state =
-          folded_product(load_word(bytes + offset) ^ key, load_word(bytes + offset + 8) ^ state);
-    }
-    first = load_word(bytes + (size < 16 ? 0 : size - 16));
-    second = load_word(bytes + size - 8);
-  } else {
-    for (const char byte : spelling) {
-      first = (first << 8) | static_cast<unsigned char>(byte);
-    }
-  }
-  state = folded_product(first ^ key, second ^ state);
-  return static_cast<std::uint32_t>(folded_product(state, 0xD6E8FEB86659FD93 + 2 * size));
+  return quick_hash(spelling);
 }
 
 std::size_t TermTable::locate(std::string_view spelling, std::uint32_t hash) const {

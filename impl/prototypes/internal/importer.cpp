@@ -1,10 +1,33 @@
 #include "assay/prototypes/internal/importer.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "assay/prototypes/internal/layout.hpp"
 
 namespace assay::proto {
+namespace {
+
+// Most expressions change a handful of values, in no order. Counting each one's smaller neighbours
+// has no branch to mispredict, which makes it several times faster than std::sort there.
+void sort_few(std::vector<std::uint64_t>& numbers) {
+  std::array<std::uint64_t, 16> unsorted;
+  if (numbers.size() > unsorted.size()) {
+    std::ranges::sort(numbers);
+    return;
+  }
+  std::ranges::copy(numbers, unsorted.begin());
+  const std::span<const std::uint64_t> all(unsorted.data(), numbers.size());
+  for (std::size_t index = 0; index < all.size(); ++index) {
+    std::size_t place = 0;
+    for (std::size_t other = 0; other < all.size(); ++other) {
+      place += static_cast<std::size_t>(all[other] < all[index] + (other < index ? 1 : 0));
+    }
+    numbers[place] = all[index];
+  }
+}
+
+}  // namespace
 
 Importer::Importer(const KnowledgeBase& knowledge_base, const Lineage& lineage,
                    MutablePath first_slot, ObjectWriter& writer)
@@ -70,7 +93,7 @@ Object Importer::change_set(std::span<const Change> changes, std::string_view ma
     ranked_changes_.push_back(std::uint64_t{property_rank_[change.property]} << 32 |
                               key_of(change.value));
   }
-  std::sort(ranked_changes_.begin(), ranked_changes_.end());
+  sort_few(ranked_changes_);
   ranked_changes_.erase(std::unique(ranked_changes_.begin(), ranked_changes_.end()),
                         ranked_changes_.end());
 

@@ -1,5 +1,6 @@
 #include "assay/prototypes/internal/object_writer.hpp"
 
+#include <absl/container/inlined_vector.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -21,6 +22,30 @@ std::size_t next_in_text_order(std::size_t number, std::size_t last) {
     number /= 10;
   }
   return number + 1;
+}
+
+// The first eight bytes, as a number that orders as they do.
+std::uint64_t leading_bytes(ByteView bytes) {
+  std::uint64_t number = 0;
+  for (std::size_t index = 0; index < sizeof(number); ++index) {
+    number = number << 8 | (index < bytes.size() ? static_cast<std::uint8_t>(bytes[index]) : 0);
+  }
+  return number;
+}
+
+// A knowledge base has thousands of members, scattered in memory. Their leading bytes are fetched
+// once, and nearly always decide.
+void sort_by_binary_cid(std::vector<const Object*>& refs) {
+  using Keyed = std::pair<std::uint64_t, const Object*>;
+  absl::InlinedVector<Keyed, 8> keyed;
+  for (const Object* ref : refs) {
+    keyed.emplace_back(leading_bytes(ref->cid.bytes()), ref);
+  }
+  std::sort(keyed.begin(), keyed.end(), [](const Keyed& one, const Keyed& other) {
+    return one.first != other.first ? one.first < other.first
+                                    : one.second->cid.bytes() < other.second->cid.bytes();
+  });
+  std::ranges::transform(keyed, refs.begin(), &Keyed::second);
 }
 
 }  // namespace
@@ -50,9 +75,11 @@ Object ObjectWriter::tunnel(const MutablePath& path) {
 }
 
 Object ObjectWriter::numbered(std::vector<const Object*>& refs, std::string_view data) {
-  const auto binary_cid = [](const Object* object) { return object->cid.bytes(); };
-  std::ranges::sort(refs, {}, binary_cid);
-  refs.erase(std::ranges::unique(refs, {}, binary_cid).begin(), refs.end());
+  sort_by_binary_cid(refs);
+  const auto same_cid = [](const Object* one, const Object* other) {
+    return one->cid == other->cid;
+  };
+  refs.erase(std::unique(refs.begin(), refs.end(), same_cid), refs.end());
   link_numbered(refs.size(), [&](std::size_t index) { return refs[index]; });
   return finish(data);
 }
@@ -115,7 +142,7 @@ void ObjectWriter::link_numbered(std::size_t count, ObjectAt object_at) {
   }
 }
 
-Object ObjectWriter::finish(std::optional<ByteView> data) {
+Object ObjectWriter::finish(const std::optional<ByteView>& data) {
   const ByteView bytes = encoder_.finish(data);
   const Result<ipfs::BlockView> block = ipfs::BlockView::hash_v0(bytes);
   if (block) {

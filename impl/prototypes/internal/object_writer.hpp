@@ -44,7 +44,7 @@ class ObjectWriter {
   }
   template <class ObjectAt>
   void link_numbered(std::size_t count, ObjectAt object_at);
-  Object finish(std::optional<ByteView> data);
+  Object finish(const std::optional<ByteView>& data);
 
   ipfs::Transaction& change_;
   ipfs::DagPbEncoder encoder_;
