@@ -9,6 +9,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
+include(cmake/fast_start.cmake)
 include(cmake/targets.cmake)
 
 if(ASSAY_BUILD_TESTS)

@@ -15,6 +15,7 @@
 #include "assay/rdf/internal/lines.hpp"
 #include "assay/rdf/internal/n_degree.hpp"
 #include "assay/rdf/internal/parallel.hpp"
+#include "assay/rdf/internal/radix_sort.hpp"
 #include "assay/rdf/nquads.hpp"
 
 namespace assay::rdf {
@@ -24,7 +25,8 @@ using internal::BlankNodes;
 using internal::Digest;
 using internal::Node;
 
-constexpr std::size_t kSliceNodes = 1024;
+constexpr std::size_t kSliceNodes = 512;
+constexpr std::size_t kUsualMentionsMax = 16;
 
 // Hash First Degree Quads (RDFC-1.0 section 4.6), for every node.
 LargeVector<Digest> first_degree_hashes(const BlankNodes& nodes, HashAlgorithm algorithm) {
@@ -41,6 +43,8 @@ LargeVector<Digest> first_degree_hashes(const BlankNodes& nodes, HashAlgorithm a
   internal::for_each_slice(nodes.size(), kSliceNodes, [&](std::size_t begin, std::size_t end) {
     std::vector<Quad> quads;
     std::string text;
+    quads.reserve(kUsualMentionsMax);
+    text.reserve(kUsualMentionsMax * 60);
     for (auto node = static_cast<Node>(begin); node < end; ++node) {
       const auto mask = [&](Term term) { return term == nodes.term(node) ? reference : term; };
       quads.assign(nodes.mentions(node).begin(), nodes.mentions(node).end());
@@ -57,20 +61,24 @@ LargeVector<Digest> first_degree_hashes(const BlankNodes& nodes, HashAlgorithm a
 }
 
 // By hash, and then by number.
-LargeVector<Node> nodes_by_hash(std::span<const Digest> hashes) {
-  // The front of the hash rides beside the node, so that sorting seldom looks the hash up.
-  LargeVector<std::uint64_t> keys(hashes.size());
-  for (Node node = 0; node < keys.size(); ++node) {
-    keys[node] = (hashes[node].front() & 0xFFFFFFFF00000000) | node;
+LargeVector<Node> nodes_by_hash(const BlankNodes& nodes, std::span<const Digest> hashes) {
+  LargeVector<internal::Keyed> keyed(nodes.size());
+  LargeVector<internal::Keyed> spare(nodes.size() < internal::kDealingMinTerms ? 0 : nodes.size());
+  for (Node node = 0; node < nodes.size(); ++node) {
+    keyed[node] = {hashes[node].front(), nodes.term(node)};
   }
-  std::ranges::sort(keys, [&](std::uint64_t left, std::uint64_t right) {
-    if ((left ^ right) >> 32 != 0) {
-      return left < right;
+  internal::sort_by_key(keyed, spare);
+  LargeVector<Node> order(nodes.size());
+  const auto whole_key = [&](const Node& node) { return std::tie(hashes[node], node); };
+  std::size_t begin = 0;
+  for (std::size_t index = 0; index < order.size(); ++index) {
+    order[index] = nodes.node(keyed[index].term);
+    if (index + 1 == order.size() || keyed[index + 1].key != keyed[index].key) {
+      std::ranges::sort(order.data() + begin, order.data() + index + 1, {}, whole_key);
+      begin = index + 1;
     }
-    return std::tie(hashes[static_cast<Node>(left)], left) <
-           std::tie(hashes[static_cast<Node>(right)], right);
-  });
-  return {keys.begin(), keys.end()};
+  }
+  return order;
 }
 
 Failure too_much_work(std::uint64_t work_max) {
@@ -134,7 +142,7 @@ Result<CanonicalLabels> canonical_labels(const Dataset& dataset, const Canonical
     return labels;
   }
   const LargeVector<Digest> hashes = first_degree_hashes(nodes, options.hash);
-  const LargeVector<Node> order = nodes_by_hash(hashes);
+  const LargeVector<Node> order = nodes_by_hash(nodes, hashes);
 
   internal::Issuer issuer(nodes.size());
   std::vector<std::span<const Node>> shared;

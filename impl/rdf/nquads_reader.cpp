@@ -16,11 +16,13 @@ using internal::Statement;
 
 // Below this, starting a thread costs more than it saves.
 constexpr std::size_t kPipelineMinBytes = std::size_t{512} << 10;
+// Up to about this much text, its terms fit in the processor's cache.
+constexpr std::size_t kCachedMaxBytes = std::size_t{8} << 20;
 // Guesses, for reserving memory.
 constexpr std::size_t kBytesPerQuad = 48;
 constexpr std::size_t kBytesPerTerm = 200;
 
-// Some statements, scanned and hashed on one thread to be interned on another.
+// Some statements, scanned on one thread to be interned on another.
 class alignas(internal::kApartBytes) Batch {
  public:
   // False if the scanner has come to its end.
@@ -32,10 +34,14 @@ class alignas(internal::kApartBytes) Batch {
     Statement statement;
     while (repeats_.size() < kStatementsMax && scanner.next(statement)) {
       const Repeats repeats{statement[0] == previous[0], statement[3] == previous[3]};
-      add_unless(repeats.subject, statement[0]);
-      add_unless(false, statement[1]);
-      add_unless(false, statement[2]);
-      add_unless(repeats.graph, statement[3]);
+      if (!repeats.subject) {
+        entries_.push_back({statement[0]});
+      }
+      entries_.push_back({statement[1]});
+      entries_.push_back({statement[2]});
+      if (!repeats.graph) {
+        entries_.push_back({statement[3]});
+      }
       repeats_.push_back(repeats);
       previous = statement;
     }
@@ -43,6 +49,13 @@ class alignas(internal::kApartBytes) Batch {
     return repeats_.size() == kStatementsMax;
   }
 
+  void hash() {
+    for (TermTable::Entry& entry : entries_) {
+      entry.hash = TermTable::hash(entry.spelling);
+    }
+  }
+
+  // After hash().
   void add_to(Dataset& dataset) {
     dataset.terms().intern_all(entries_);
     auto entry = entries_.begin();
@@ -65,24 +78,29 @@ class alignas(internal::kApartBytes) Batch {
     bool graph;
   };
 
-  void add_unless(bool is_repeat, std::string_view spelling) {
-    if (!is_repeat) {
-      entries_.push_back({spelling, TermTable::hash(spelling)});
-    }
-  }
-
   std::vector<TermTable::Entry> entries_;
   std::vector<Repeats> repeats_;
   NQuadsScanner::Respelled respelled_;
 };
 
-void read_in_batches(NQuadsScanner& scanner, Dataset& dataset) {
+// Hashing falls to the thread that has less to do: the interning one, until its table outgrows the
+// processor's cache.
+void read_in_batches(NQuadsScanner& scanner, Dataset& dataset, bool scanner_hashes) {
   std::array<Batch, internal::kPipelineSlots> batches;
-  internal::run_pipeline([&](std::size_t slot) { return batches[slot].fill(scanner); },
-                         [&](std::size_t slot) {
-                           batches[slot].add_to(dataset);
-                           return true;
-                         });
+  const auto scan = [&](std::size_t slot) {
+    const bool more = batches[slot].fill(scanner);
+    if (scanner_hashes) {
+      batches[slot].hash();
+    }
+    return more;
+  };
+  internal::run_pipeline(scan, [&](std::size_t slot) {
+    if (!scanner_hashes) {
+      batches[slot].hash();
+    }
+    batches[slot].add_to(dataset);
+    return true;
+  });
 }
 
 void read_one_by_one(NQuadsScanner& scanner, Dataset& dataset) {
@@ -130,7 +148,7 @@ Result<Dataset> read(std::string_view text, Dialect dialect) {
   if (text.size() < kPipelineMinBytes) {
     read_one_by_one(scanner, dataset);
   } else {
-    read_in_batches(scanner, dataset);
+    read_in_batches(scanner, dataset, text.size() > kCachedMaxBytes);
   }
   if (const auto& problem = scanner.problem()) {
     const TextPosition position = position_of(text, problem->place - text.data());

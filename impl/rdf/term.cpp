@@ -2,6 +2,7 @@
 
 #include "assay/base/text.hpp"
 #include "assay/rdf/internal/grammar.hpp"
+#include "assay/rdf/internal/runs.hpp"
 
 namespace assay::rdf {
 namespace {

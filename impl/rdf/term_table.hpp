@@ -47,7 +47,7 @@ class TermTable {
   // Bulk loading. Hashing can be done on another thread, and a batch's cache misses overlap.
   struct Entry {
     std::string_view spelling;
-    std::uint32_t hash;
+    std::uint32_t hash = 0;
     Term term{};  // Set by intern_all.
   };
   void reserve(std::size_t term_count);

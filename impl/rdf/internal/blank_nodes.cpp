@@ -9,7 +9,7 @@ namespace {
 constexpr Node kUnnumbered = kNoNode - 1;
 
 template <class Visit>
-void for_each_distinct_part(const Quad& quad, Visit visit) {
+inline void for_each_distinct_part(const Quad& quad, Visit visit) {
   visit(quad.subject);
   if (quad.object != quad.subject) {
     visit(quad.object);
@@ -34,22 +34,24 @@ void BlankNodes::number_nodes() {
   for (std::uint32_t index = 0; index < nodes_.size(); ++index) {
     nodes_[index] = dataset_.view(Term{index}).is_blank() ? kUnnumbered : kNoNode;
   }
-  terms_.reserve(dataset_.terms().blank_count());
-  spans_.reserve(dataset_.terms().blank_count());
+  terms_.resize(dataset_.terms().blank_count());
+  spans_.assign(terms_.size(), {0, 0});
+  Node count = 0;
   for (const Quad& quad : dataset_.quads()) {
     has_blank_predicate_ |= node(quad.predicate) != kNoNode;
     for_each_distinct_part(quad, [&](Term term) {
       Node& number = nodes_[index_of(term)];
       if (number == kUnnumbered) {
-        number = size();
-        terms_.push_back(term);
-        spans_.push_back({0, 0});
+        number = count++;
+        terms_[number] = term;
       }
       if (number != kNoNode) {
         ++spans_[number].end;
       }
     });
   }
+  terms_.resize(count);
+  spans_.resize(count);
 }
 
 void BlankNodes::gather_mentions() {

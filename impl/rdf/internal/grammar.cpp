@@ -1,53 +1,12 @@
 #include "assay/rdf/internal/grammar.hpp"
 
-#ifdef __SSE2__
-#include <emmintrin.h>
-#endif
-
 #include <algorithm>
-#include <bit>
 #include <charconv>
 
 #include "assay/base/text.hpp"
 
 namespace assay::rdf::internal {
 namespace {
-
-constexpr char kSpecialsLeadByte = '\xEF';
-
-constexpr bool ends_literal_run(char byte) {
-  return static_cast<unsigned char>(byte) < ' ' || byte == '"' || byte == '\\' || byte == '\x7F' ||
-         byte == kSpecialsLeadByte;
-}
-
-#ifdef __SSE2__
-constexpr std::size_t kBlockBytes = sizeof(__m128i);
-
-__m128i load_block(const char* bytes) {
-  return _mm_loadu_si128(reinterpret_cast<const __m128i*>(bytes));
-}
-
-__m128i equal_to(__m128i block, char byte) {
-  return _mm_cmpeq_epi8(block, _mm_set1_epi8(byte));
-}
-
-__m128i at_most(__m128i block, char byte) {
-  return _mm_cmpeq_epi8(_mm_min_epu8(block, _mm_set1_epi8(byte)), block);
-}
-
-// One bit for each byte that is barred from an IRI.
-unsigned iri_stops(__m128i block) {
-  const __m128i paired = block | _mm_set1_epi8(2);  // Joins < with >, and \ with ^.
-  const __m128i braces = at_most(_mm_sub_epi8(block, _mm_set1_epi8('{')), '}' - '{');
-  return _mm_movemask_epi8(at_most(block, ' ') | equal_to(block, '"') | equal_to(block, '`') |
-                           equal_to(paired, '>') | equal_to(paired, '^') | braces);
-}
-
-unsigned literal_stops(__m128i block) {
-  return _mm_movemask_epi8(at_most(block, ' ' - 1) | equal_to(block, '"') | equal_to(block, '\\') |
-                           equal_to(block, '\x7F') | equal_to(block, kSpecialsLeadByte));
-}
-#endif
 
 // PN_CHARS_BASE beyond ASCII.
 bool is_name_letter(char32_t value) {
@@ -75,36 +34,6 @@ bool is_name_mark(char32_t value) {
 }
 
 }  // namespace
-
-std::size_t iri_run_length(std::string_view text) {
-  std::size_t length = 0;
-#ifdef __SSE2__
-  for (; length + kBlockBytes <= text.size(); length += kBlockBytes) {
-    if (const unsigned stops = iri_stops(load_block(text.data() + length))) {
-      return length + std::countr_zero(stops);
-    }
-  }
-#endif
-  while (length < text.size() && !is_barred_from_iri(static_cast<unsigned char>(text[length]))) {
-    ++length;
-  }
-  return length;
-}
-
-std::size_t literal_run_length(std::string_view text) {
-  std::size_t length = 0;
-#ifdef __SSE2__
-  for (; length + kBlockBytes <= text.size(); length += kBlockBytes) {
-    if (const unsigned stops = literal_stops(load_block(text.data() + length))) {
-      return length + std::countr_zero(stops);
-    }
-  }
-#endif
-  while (length < text.size() && !ends_literal_run(text[length])) {
-    ++length;
-  }
-  return length;
-}
 
 // The grammar of RDF 1.1 lists ':' among these characters, but its test suite refuses it, as do
 // Turtle and RDF 1.2.
@@ -146,9 +75,6 @@ std::size_t language_tag_length(std::string_view text) {
 }
 
 bool has_scheme(std::string_view text) {
-  if (text.starts_with("http:") || text.starts_with("https:")) {
-    return true;
-  }
   if (text.empty() || !is_letter(text.front())) {
     return false;
   }

@@ -23,11 +23,6 @@ constexpr bool is_barred_from_iri(char32_t value) {
 }
 
 // Each gives the length of the longest prefix of `text` that is ...
-// ... free of characters barred from an IRI.
-std::size_t iri_run_length(std::string_view text);
-// ... surely spelled in a canonical literal as it stands. It also ends at the byte 0xEF, with which
-// U+FFFE and U+FFFF begin.
-std::size_t literal_run_length(std::string_view text);
 // ... a BLANK_NODE_LABEL without its "_:".
 std::size_t blank_label_length(std::string_view text);
 // ... a LANGTAG without its "@".

@@ -3,15 +3,13 @@
 #include <endian.h>
 
 #include <algorithm>
-#include <array>
-#include <bit>
 #include <cstring>
 #include <limits>
-#include <numeric>
 #include <utility>
 #include <vector>
 
 #include "assay/base/check.hpp"
+#include "assay/rdf/internal/radix_sort.hpp"
 
 namespace assay::rdf::internal {
 namespace {
@@ -28,12 +26,6 @@ template <class Range>
 const auto& ahead(const Range& range, std::size_t index, std::size_t distance) {
   return range[std::min(index + distance, range.size() - 1)];
 }
-
-// A term, and eight bytes of its spelling as a number.
-struct Keyed {
-  std::uint64_t key;
-  Term term;
-};
 
 // Past the end come zeros, which no spelling holds.
 std::uint64_t key_at(std::string_view spelling, std::size_t offset) {
@@ -72,40 +64,6 @@ void load_keys(Run& run, Spellings spellings) {
     run.terms[index].key = key_at(rest_of(index), shared.size());
   }
   run.offset += shared.size();
-}
-
-// Deals the terms out by the highest bits in which their keys differ, so that the time grows in
-// step with their number.
-void sort_by_key(std::span<Keyed> terms, std::span<Keyed> spare) {
-  constexpr std::size_t kDealingMinTerms = 96;
-  if (terms.size() < kDealingMinTerms) {
-    std::ranges::sort(terms, {}, &Keyed::key);
-    return;
-  }
-  std::uint64_t differing = 0;
-  for (const Keyed& keyed : terms) {
-    differing |= keyed.key ^ terms.front().key;
-  }
-  if (differing == 0) {
-    return;
-  }
-  const int shift = std::max(0, 56 - std::countl_zero(differing));
-  std::array<std::size_t, 256> places{};
-  for (const Keyed& keyed : terms) {
-    ++places[(keyed.key >> shift) & 0xFF];
-  }
-  std::exclusive_scan(places.begin(), places.end(), places.begin(), std::size_t{0});
-  for (const Keyed& keyed : terms) {
-    spare[places[(keyed.key >> shift) & 0xFF]++] = keyed;
-  }
-  std::ranges::copy(spare.first(terms.size()), terms.begin());
-  std::size_t begin = 0;
-  for (const std::size_t end : places) {
-    if (end > begin + 1) {
-      sort_by_key(terms.subspan(begin, end - begin), spare);
-    }
-    begin = end;
-  }
 }
 
 void sort_by_spelling(std::span<Keyed> terms, Spellings spellings) {

@@ -4,6 +4,7 @@
 
 #include "assay/base/text.hpp"
 #include "assay/rdf/internal/grammar.hpp"
+#include "assay/rdf/internal/runs.hpp"
 #include "assay/rdf/term.hpp"
 
 namespace assay::rdf::internal {
@@ -113,7 +114,7 @@ inline bool NQuadsScanner::scan_graph_and_end(std::string_view& term) {
 }
 
 // Like the other terms, this also takes the spaces that follow.
-inline bool NQuadsScanner::scan_iri(std::string_view& term) {
+[[gnu::always_inline]] inline bool NQuadsScanner::scan_iri(std::string_view& term) {
   const char* start = cursor_++;
   cursor_ += iri_run_length(rest());
   if (peek() == '>') {
@@ -122,9 +123,8 @@ inline bool NQuadsScanner::scan_iri(std::string_view& term) {
   } else if (!scan_escaped_iri(start, term)) {
     return false;
   }
-  if (!has_scheme({term.data() + 1, term.size() - 1})) {
-    return refuse(start, fmt::format("the IRI {} is relative, and this syntax has no base",
-                                     quote(TermView(term).iri())));
+  if (!term.starts_with("<http:") && !term.starts_with("<https:") && !has_scheme(term.substr(1))) {
+    return refuse_relative(start, term);
   }
   skip_spaces();
   return true;
@@ -289,6 +289,11 @@ std::optional<char32_t> NQuadsScanner::scan_numeric_escape() {
 bool NQuadsScanner::refuse(const char* place, std::string message) {
   problem_ = {place, std::move(message)};
   return false;
+}
+
+bool NQuadsScanner::refuse_relative(const char* place, std::string_view term) {
+  return refuse(place, fmt::format("the IRI {} is relative, and this syntax has no base",
+                                   quote(TermView(term).iri())));
 }
 
 bool NQuadsScanner::refuse_unexpected(std::string_view expected) {

@@ -57,6 +57,7 @@ class NQuadsScanner {
   std::optional<char32_t> scan_numeric_escape();
 
   [[gnu::cold]] bool refuse(const char* place, std::string message);
+  [[gnu::cold]] bool refuse_relative(const char* place, std::string_view term);
   [[gnu::cold]] bool refuse_unexpected(std::string_view expected);
 
   const char* cursor_;

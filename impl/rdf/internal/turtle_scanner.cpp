@@ -7,6 +7,7 @@
 
 #include "assay/base/text.hpp"
 #include "assay/rdf/internal/grammar.hpp"
+#include "assay/rdf/internal/runs.hpp"
 #include "assay/rdf/iri.hpp"
 #include "assay/rdf/vocabulary.hpp"
 

@@ -1,0 +1,35 @@
+# Loading a shared library takes a few tenths of a millisecond, and OpenSSL's over one, which shows
+# in a command that takes twenty. So our programs link the archives of those that have one.
+# The installed library is not affected: its users link what they find.
+option(ASSAY_LINK_ARCHIVES "Link Abseil, OpenSSL, libsodium and LMDB statically where possible" ON)
+
+function(assay_archive_beside shared_library result)
+  string(REGEX REPLACE "\\.so[.0-9]*$" ".a" archive "${shared_library}")
+  if(NOT EXISTS "${archive}")
+    set(archive "${shared_library}")
+  endif()
+  set(${result} "${archive}" PARENT_SCOPE)
+endfunction()
+
+function(assay_link_archives)
+  get_directory_property(targets IMPORTED_TARGETS)
+  list(FILTER targets INCLUDE REGEX "^(absl::|OpenSSL::Crypto$)")
+  foreach(target IN LISTS targets)
+    foreach(property IMPORTED_LOCATION IMPORTED_LOCATION_NONE)
+      get_target_property(library ${target} ${property})
+      if(library)
+        assay_archive_beside(${library} archive)
+        set_target_properties(${target} PROPERTIES ${property} ${archive})
+      endif()
+    endforeach()
+  endforeach()
+  foreach(package lmdb sodium)
+    list(GET ${package}_LINK_LIBRARIES 0 library)
+    assay_archive_beside(${library} archive)
+    set_target_properties(PkgConfig::${package} PROPERTIES INTERFACE_LINK_LIBRARIES ${archive})
+  endforeach()
+endfunction()
+
+if(ASSAY_LINK_ARCHIVES AND PROJECT_IS_TOP_LEVEL)
+  assay_link_archives()
+endif()
