@@ -7,7 +7,7 @@ assay_harness_library(simulation LIGHT EXCLUDE "^(engine|program)/"
   LINK assay::node assay::reports PkgConfig::toml fmt::fmt nlohmann_json::nlohmann_json
   TEST_LINK assay_simulation_engine)
 
-# The network model and the workloads, on any Scheduler.
+# The network model and the workloads, on any EventScheduler.
 assay_find_sources("")
 list(FILTER sources INCLUDE REGEX "^engine/")
 add_library(assay_simulation_engine STATIC ${sources})

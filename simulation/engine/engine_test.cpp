@@ -14,7 +14,7 @@ using namespace std::chrono_literals;
 using testing::must;
 
 // So that the engine is tested without ns-3. The command's tests run it with.
-class PlainScheduler final : public Scheduler {
+class PlainScheduler final : public EventScheduler {
  public:
   Duration now() const override { return now_; }
   void at(Duration time, std::function<void()> event) override {

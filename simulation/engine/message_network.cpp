@@ -53,7 +53,7 @@ struct HostQueues {
 
 class MessageNetwork final : public Network {
  public:
-  MessageNetwork(Scheduler& scheduler, Listener& listener, const std::vector<HostLink>& links,
+  MessageNetwork(EventScheduler& scheduler, Listener& listener, const std::vector<HostLink>& links,
                  const TransportParameters& parameters)
       : scheduler_(scheduler), listener_(listener), parameters_(parameters) {
     for (const HostLink& link : links) {
@@ -240,7 +240,7 @@ class MessageNetwork final : public Network {
     });
   }
 
-  Scheduler& scheduler_;
+  EventScheduler& scheduler_;
   Listener& listener_;
   TransportParameters parameters_;
   std::vector<HostQueues> hosts_;
@@ -253,7 +253,8 @@ class MessageNetwork final : public Network {
 
 }  // namespace
 
-std::unique_ptr<Network> make_message_network(Scheduler& scheduler, Network::Listener& listener,
+std::unique_ptr<Network> make_message_network(EventScheduler& scheduler,
+                                              Network::Listener& listener,
                                               const std::vector<HostLink>& links,
                                               const TransportParameters& parameters) {
   return std::make_unique<MessageNetwork>(scheduler, listener, links, parameters);

@@ -60,7 +60,8 @@ struct TransportParameters {
 
 // The message-level model of docs/simulation.md: a congestion window, the sender's uplink queue,
 // the delay between the two hosts and the receiver's downlink queue. It loses no packets.
-std::unique_ptr<Network> make_message_network(Scheduler& scheduler, Network::Listener& listener,
+std::unique_ptr<Network> make_message_network(EventScheduler& scheduler,
+                                              Network::Listener& listener,
                                               const std::vector<HostLink>& links,
                                               const TransportParameters& parameters);
 

@@ -100,8 +100,8 @@ bool is_verdict(const Error& error) {
 // One copy of the swarm, whose readers all use one strategy.
 class Experiment {
  public:
-  Experiment(const Plan& plan, const node::Strategy& strategy, Scheduler& scheduler, Trace& trace,
-             reports::Progress& progress)
+  Experiment(const Plan& plan, const node::Strategy& strategy, EventScheduler& scheduler,
+             Trace& trace, reports::Progress& progress)
       : plan_(plan),
         workload_(plan.scenario.workload),
         strategy_(strategy),
@@ -228,7 +228,7 @@ class Experiment {
   const Plan& plan_;
   const Scenario::Workload& workload_;
   node::Strategy strategy_;
-  Scheduler& scheduler_;
+  EventScheduler& scheduler_;
   reports::Progress& progress_;
   p2p::Random random_;
   Swarm swarm_;
@@ -254,7 +254,7 @@ Result<reports::Simulation> run_plan(const Plan& plan, const SchedulerFactory& m
   Trace trace;
   for (const std::string& resolver : workload.resolvers) {
     const auto* strategy = std::ranges::find(node::kStrategies, resolver, &node::Strategy::name);
-    const std::unique_ptr<Scheduler> scheduler = make_scheduler();
+    const std::unique_ptr<EventScheduler> scheduler = make_scheduler();
     ASSAY_ASSIGN(Measured measured, Experiment(plan, *strategy, *scheduler, trace, progress).run());
     // Publishing goes the same way in every copy.
     if (simulation.operations.empty()) {

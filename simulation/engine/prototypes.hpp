@@ -9,7 +9,7 @@
 namespace assay::simulation {
 
 // Each call gives a scheduler at time zero, and the one before has been destroyed.
-using SchedulerFactory = std::function<std::unique_ptr<Scheduler>()>;
+using SchedulerFactory = std::function<std::unique_ptr<EventScheduler>()>;
 
 // Publishers publish the scenario's data set, and then readers compute its fixpoint. Each resolver
 // gets its own copy of the swarm, with the same peers, records and starting times, so that none

@@ -9,9 +9,9 @@ namespace assay::simulation {
 using p2p::Duration;
 
 // Virtual time, counted from the start of a run. This is all that the simulation asks of ns-3.
-class Scheduler {
+class EventScheduler {
  public:
-  virtual ~Scheduler() = default;
+  virtual ~EventScheduler() = default;
 
   virtual Duration now() const = 0;
   // `time` is not before now(). Events at one time run in the order of these calls.

@@ -45,7 +45,7 @@ struct Swarm::Peer {
   Duration wakes_at = Duration::max();  // Of the one wake-up that counts.
 };
 
-Swarm::Swarm(Scheduler& scheduler, const Scenario& scenario, const Population& population,
+Swarm::Swarm(EventScheduler& scheduler, const Scenario& scenario, const Population& population,
              std::uint64_t seed, Trace& trace)
     : scheduler_(scheduler),
       population_(population),

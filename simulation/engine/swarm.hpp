@@ -28,7 +28,7 @@ struct Trace {
 class Swarm final : private Network::Listener {
  public:
   // All but the scenario must outlive it, and the scheduler must not run afterwards.
-  Swarm(Scheduler& scheduler, const Scenario& scenario, const Population& population,
+  Swarm(EventScheduler& scheduler, const Scenario& scenario, const Population& population,
         std::uint64_t seed, Trace& trace);
   ~Swarm() override;
 
@@ -53,7 +53,7 @@ class Swarm final : private Network::Listener {
   void carry_out(HostIndex host, p2p::Action action);
   void wake(HostIndex host);
 
-  Scheduler& scheduler_;
+  EventScheduler& scheduler_;
   const Population& population_;
   Trace& trace_;
   node::Parameters parameters_;

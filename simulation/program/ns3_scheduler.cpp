@@ -21,7 +21,7 @@ class Event final : public ns3::EventImpl {
 };
 
 // It counts in ns-3's time steps, which are nanoseconds.
-class Ns3Scheduler final : public Scheduler {
+class Ns3Scheduler final : public EventScheduler {
  public:
   Ns3Scheduler() { ASSAY_CHECK(ns3::Time::GetResolution() == ns3::Time::NS); }
   ~Ns3Scheduler() override { ns3::Simulator::Destroy(); }
@@ -41,7 +41,7 @@ class Ns3Scheduler final : public Scheduler {
 
 }  // namespace
 
-std::unique_ptr<Scheduler> make_ns3_scheduler() {
+std::unique_ptr<EventScheduler> make_ns3_scheduler() {
   return std::make_unique<Ns3Scheduler>();
 }
 

@@ -7,6 +7,6 @@
 namespace assay::simulation {
 
 // ns-3 has one simulator a process, so only one of these may exist at a time.
-std::unique_ptr<Scheduler> make_ns3_scheduler();
+std::unique_ptr<EventScheduler> make_ns3_scheduler();
 
 }  // namespace assay::simulation

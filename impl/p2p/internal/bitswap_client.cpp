@@ -28,18 +28,17 @@ Result<std::vector<ipfs::BlockView>> BitswapClient::receive(const PeerId& peer,
                                                             const BitswapMessage& message) {
   ASSAY_ASSIGN(std::vector<ipfs::BlockView> blocks, wanted_blocks(peer, message));
   const Result<void> stored = store(blocks);
-  // A listener may open sessions, which have asked for nothing yet.
-  for (std::size_t index = 0, count = sessions_.size(); index < count; ++index) {
-    ClientSession& session = *sessions_[index];
+  // A copy, as a listener may open sessions.
+  for (ClientSession* session : std::vector(sessions_)) {
     for (const ipfs::BlockView& block : blocks) {
       if (stored) {
-        session.on_block(peer, block);
-      } else if (session.wants(block.cid())) {
-        session.give_up(stored.error());
+        session->on_block(peer, block);
+      } else if (session->wants(block.cid())) {
+        session->give_up(stored.error());
       }
     }
     for (const BitswapMessage::Presence& presence : message.presences) {
-      session.on_presence(peer, ipfs::Cid(presence.cid), presence.have);
+      session->on_presence(peer, ipfs::Cid(presence.cid), presence.have);
     }
   }
   return blocks;
