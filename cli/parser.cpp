@@ -90,13 +90,19 @@ void describe(CLI::App& app, const Command& command) {
 
 class Program {
  public:
-  Program() : root_("A test bench for content-addressed linked data.", "assay") {
+  // Defining every command takes a millisecond, so if `first_word` is one, the rest are left out.
+  explicit Program(std::string_view first_word)
+      : root_("A test bench for content-addressed linked data.", "assay") {
     root_.set_version_flag("--version", "assay " + std::string(version()));
     root_.require_subcommand(0, 1);
     // In this order a group comes before its commands.
     std::ranges::sort(registrations(), {}, &Registration::path);
+    const bool is_command =
+        std::ranges::count(registrations(), first_word, &Registration::path) > 0;
     for (const Registration* registration : registrations()) {
-      add(*registration);
+      if (!is_command || registration->path.starts_with(first_word)) {
+        add(*registration);
+      }
     }
   }
 
@@ -154,7 +160,7 @@ int parse_and_run(int argc, char** argv) {
   for (int i = 1; i < argc; ++i) {
     command_line() += " " + shell_quote(argv[i]);
   }
-  return Program().run(argc, argv);
+  return Program(argc > 1 ? argv[1] : "").run(argc, argv);
 }
 
 int report_error(const char* message) {

@@ -1,4 +1,5 @@
 #include <absl/strings/ascii.h>
+#include <benchmark/benchmark.h>
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
@@ -230,6 +231,13 @@ std::size_t fingerprint(std::span<const std::string_view> lines) {
   return sum;
 }
 
+// A virtual machine gives idle memory back to its host, and pays several times over to touch it
+// again. That would fall on the long runs alone, whose memory lies idle between them.
+void warm_memory(std::size_t bytes) {
+  LargeVector<char> memory(bytes, 1);
+  benchmark::DoNotOptimize(memory.data());
+}
+
 // Ground data is generated in canonical spelling, so the right output is its lines, sorted.
 Result<Attempt> ground_attempt(std::uint64_t quad_count) {
   const std::string nquads = datasets::ground_quads(quad_count, kSeed);
@@ -238,11 +246,13 @@ Result<Attempt> ground_attempt(std::uint64_t quad_count) {
     const std::vector<std::string_view> lines = split_lines(out);
     return std::ranges::is_sorted(lines) && fingerprint(lines) == expected;
   };
-  return Attempt([=, file_bytes = static_cast<double>(nquads.size())](Trial& trial) {
+  return Attempt([=, file_bytes = nquads.size()](Trial& trial) {
+    warm_memory(2 * file_bytes);
     Result<void> outcome = process->run(trial, is_right);
     if (const auto peak_bytes = trial.peak_memory_bytes()) {
-      trial.set_note(fmt::format("peak memory is {:.2f} times the file's size (target: at most 3)",
-                                 static_cast<double>(*peak_bytes) / file_bytes));
+      trial.set_note(
+          fmt::format("peak memory is {:.2f} times the file's size (target: at most 3)",
+                      static_cast<double>(*peak_bytes) / static_cast<double>(file_bytes)));
     }
     return outcome;
   });
