@@ -22,6 +22,11 @@ constexpr std::size_t kCachedMaxBytes = std::size_t{8} << 20;
 constexpr std::size_t kBytesPerQuad = 48;
 constexpr std::size_t kBytesPerTerm = 200;
 
+// The scanner gives a repeated subject as the very same view.
+bool is_same_view(std::string_view left, std::string_view right) {
+  return left.data() == right.data() && left.size() == right.size();
+}
+
 // Some statements, scanned on one thread to be interned on another.
 class alignas(internal::kApartBytes) Batch {
  public:
@@ -33,7 +38,7 @@ class alignas(internal::kApartBytes) Batch {
     Statement previous;
     Statement statement;
     while (repeats_.size() < kStatementsMax && scanner.next(statement)) {
-      const Repeats repeats{statement[0] == previous[0], statement[3] == previous[3]};
+      const Repeats repeats{is_same_view(statement[0], previous[0]), statement[3] == previous[3]};
       if (!repeats.subject) {
         entries_.push_back({statement[0]});
       }

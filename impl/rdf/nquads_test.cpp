@@ -51,6 +51,11 @@ TEST(ReadNQuads, TakesCommentsEveryLineEndAndTightSpacing) {
             "<x:s> <x:p> \"a\" _:g .\n_:a.b <x:p> \"b\"@en-GB .\n");
 }
 
+TEST(ReadNQuads, TellsApartSubjectsThatStartAlike) {
+  EXPECT_EQ(rewritten("_:a <x:p> _:o .\n_:a  <x:p> _:o .\n_:ab<x:p> _:o .\n_:ab.c <x:p> _:o ."),
+            "_:a <x:p> _:o .\n_:a <x:p> _:o .\n_:ab <x:p> _:o .\n_:ab.c <x:p> _:o .\n");
+}
+
 TEST(ReadNQuads, GivesLineColumnAndCause) {
   const auto refuses = [](const std::string& line, std::string_view message) {
     return fails(read_nquads("<x:s> <x:p> <x:o> .\r\n" + line), Errc::bad_syntax, message);

@@ -35,9 +35,9 @@ char* put_term(char* out, std::string_view spelling) {
   return out + spelling.size() + 1;
 }
 
-}  // namespace
-
-void append_lines(std::string& out, std::span<const Quad> quads, Spellings spellings) {
+// `Text` is a string, or a LargeVector<char>, which grows without being cleared first.
+template <class Text>
+void append_to(Text& out, std::span<const Quad> quads, Spellings spellings) {
   std::size_t bytes = 0;
   for (std::size_t index = 0; index < quads.size(); ++index) {
     if (index + kPrefetchQuads < quads.size()) {
@@ -62,13 +62,20 @@ void append_lines(std::string& out, std::span<const Quad> quads, Spellings spell
   }
 }
 
+}  // namespace
+
+void append_lines(std::string& out, std::span<const Quad> quads, Spellings spellings) {
+  append_to(out, quads, spellings);
+}
+
 Result<void> write_sorted_lines(std::span<const Quad> quads, Spellings spellings,
                                 const TextSink& sink) {
-  std::array<std::string, kPipelineSlots> pieces;
   if (quads.size() < kPipelineMinQuads) {
-    append_lines(pieces[0], sorted_quads(quads, spellings), spellings);
-    return sink(pieces[0]);
+    std::string text;
+    append_to(text, sorted_quads(quads, spellings), spellings);
+    return sink(text);
   }
+  std::array<LargeVector<char>, kPipelineSlots> pieces;
   LineSorter sorter(quads, spellings);
   std::span<const Quad> run;
   const auto produce = [&](std::size_t slot) {
@@ -76,13 +83,13 @@ Result<void> write_sorted_lines(std::span<const Quad> quads, Spellings spellings
     const std::size_t count = std::min(kPieceQuads, run.size());
     pieces[slot].clear();
     pieces[slot].reserve(kPieceBytes);
-    append_lines(pieces[slot], run.first(count), spellings);
+    append_to(pieces[slot], run.first(count), spellings);
     run = run.subspan(count);
     return !run.empty() || !sorter.is_done();
   };
   Result<void> outcome;
   run_pipeline(produce, [&](std::size_t slot) {
-    outcome = sink(pieces[slot]);
+    outcome = sink({pieces[slot].data(), pieces[slot].size()});
     return outcome.has_value();
   });
   return outcome;

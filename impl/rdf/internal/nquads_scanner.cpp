@@ -55,7 +55,7 @@ bool NQuadsScanner::next(Statement& statement) {
     __builtin_prefetch(cursor_ + kPrefetchBytes);
   }
   auto& [subject, predicate, object, graph] = statement;
-  return scan_node(subject, "an IRI or a blank node as subject") && scan_predicate(predicate) &&
+  return scan_subject(subject) && scan_predicate(predicate) &&
          (peek() == '"' ? scan_literal(object)
                         : scan_node(object, "an IRI, a blank node or a literal as object")) &&
          scan_graph_and_end(graph);
@@ -80,6 +80,23 @@ inline bool NQuadsScanner::scan_node(std::string_view& term, std::string_view ro
     return scan_iri(term);
   }
   return peek() == '_' ? scan_blank(term) : refuse_unexpected(role);
+}
+
+// Most statements repeat the subject of the one before, which needs no second check.
+inline bool NQuadsScanner::scan_subject(std::string_view& term) {
+  const char* start = cursor_;
+  if (!last_subject_.empty() && rest().starts_with(last_subject_)) {
+    term = last_subject_.substr(0, last_subject_.size() - 1);
+    cursor_ += last_subject_.size();
+    skip_spaces();
+    return true;
+  }
+  if (!scan_node(term, "an IRI or a blank node as subject")) {
+    return false;
+  }
+  const bool is_plain = term.data() == start && cursor_ > start + term.size();
+  last_subject_ = {start, is_plain ? term.size() + 1 : 0};
+  return true;
 }
 
 inline bool NQuadsScanner::scan_predicate(std::string_view& term) {

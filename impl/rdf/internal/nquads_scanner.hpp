@@ -46,6 +46,7 @@ class NQuadsScanner {
   void skip_spaces();
   void skip_comment();
   bool scan_node(std::string_view& term, std::string_view role);
+  bool scan_subject(std::string_view& term);
   bool scan_predicate(std::string_view& term);
   bool scan_graph_and_end(std::string_view& term);
   bool scan_iri(std::string_view& term);
@@ -63,6 +64,7 @@ class NQuadsScanner {
   const char* cursor_;
   const char* end_;
   Dialect dialect_;
+  std::string_view last_subject_;  // With the space that ended it; or empty.
   std::optional<Problem> problem_;
   Respelled respelled_;
 };
