@@ -1,6 +1,7 @@
 // The request loop of the bundled JavaScript adapters (docs/adapters.md).
 import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
+import { setImmediate } from 'node:timers/promises';
 
 /** The library does not claim to do what was asked. */
 export class Unsupported extends Error {}
@@ -71,6 +72,8 @@ export async function serve({ name, version = installedVersion(name), operations
   for await (const line of createInterface({ input: process.stdin })) {
     const request = JSON.parse(line);
     const reply = { id: request.id, ...(await perform(known.get(request.op), request)) };
+    // A stray rejected promise ends Node.js. It must do so now, or the next request is blamed.
+    await setImmediate();
     process.stdout.write(`${JSON.stringify(reply, wellFormed)}\n`);
   }
 }

@@ -11,8 +11,7 @@ const Clause kMinimalVarint{"unsigned-varint, \"Incompatibilities with Go varint
                             "https://github.com/multiformats/unsigned-varint"};
 const Clause kVarintLimit{"unsigned-varint, \"Practical maximum of 9 bytes\"",
                           "https://github.com/multiformats/unsigned-varint"};
-const Clause kProtobuf{"Protocol Buffers, \"Encoding\"",
-                       "https://protobuf.dev/programming-guides/encoding/"};
+
 const Clause kDagCbor{"DAG-CBOR, \"Strictness\"",
                       "https://ipld.io/specs/codecs/dag-cbor/spec/#strictness"};
 

@@ -14,7 +14,12 @@ namespace assay::conformance::ipld {
 
 using reports::Clause;
 
-// Integers up to this fit every language's numbers. A library may refuse larger ones.
+inline const Clause kProtobuf{"Protocol Buffers, \"Encoding\"",
+                              "https://protobuf.dev/programming-guides/encoding/"};
+inline const Clause kNumericDomain{"IPLD, \"Numeric Domains: Size and Precision\"",
+                                   "https://ipld.io/design/tricky-choices/numeric-domain/"};
+
+// By kNumericDomain a library may refuse a larger integer, but must not round it.
 constexpr std::uint64_t kPortableIntegerMax = (std::uint64_t{1} << 53) - 1;
 
 // What the standards demand of a reader that is given some input.

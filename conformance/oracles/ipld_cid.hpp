@@ -66,6 +66,7 @@ struct Cid {
   // Version 0 in bare base58btc, and version 1 in base32.
   std::string text() const;
   bool has_version_0() const { return codec == kDagPb && hash == kSha256 && digest.size() == 32; }
+  bool has_large_code() const { return codec > kPortableIntegerMax || hash > kPortableIntegerMax; }
 
   auto operator<=>(const Cid&) const = default;
 };

@@ -10,6 +10,10 @@ namespace {
 
 constexpr std::size_t kFileDepthMax = 200;
 
+// UnixFS forbids these files, but does not say that a reader has to notice.
+const Clause kWholeFile{"a file is refused if a part is missing or is not a file", "", true};
+const Clause kTrueSizes{"a file is refused if its sizes are not those of its content", "", true};
+
 Clause clause_of(std::string_view title, std::string_view heading, std::string url) {
   return {std::string(title) + ", \"" + std::string(heading) + "\"", std::move(url)};
 }
@@ -80,6 +84,7 @@ struct FileMessage {
   Bytes data;
   std::optional<std::uint64_t> file_size;
   std::vector<std::uint64_t> block_sizes;
+  bool is_packed = false;
 };
 
 FileMessage read_file_message(ByteView bytes, Standing& standing) {
@@ -94,6 +99,7 @@ FileMessage read_file_message(ByteView bytes, Standing& standing) {
     } else if (field.is(kBlockSizes, kVarint)) {
       message.block_sizes.push_back(field.integer);
     } else if (field.is(kBlockSizes, kBytes)) {
+      message.is_packed = true;
       for (Cursor packed(field.content, standing, "block sizes that are cut short",
                          unixfs_clause("dag-pb Node"));
            packed.more();) {
@@ -106,7 +112,7 @@ FileMessage read_file_message(ByteView bytes, Standing& standing) {
   } else if (message.type == kLegacyRaw) {
     standing.allow_refusal();
   } else if (message.type != kFile) {
-    standing.refuse("a node that is not a file", unixfs_clause("The sister-lists"));
+    standing.refuse("a node that is not a file", kWholeFile);
   }
   return message;
 }
@@ -119,7 +125,7 @@ class FileReader {
   std::uint64_t read(const Cid& cid, std::size_t depth, File& file) {
     const auto block = blocks_.find(cid);
     if (block == blocks_.end()) {
-      standing_.refuse("a file with a missing block", unixfs_clause("The sister-lists"));
+      standing_.refuse("a file with a missing block", kWholeFile);
     } else if (depth > kFileDepthMax) {
       standing_.leave_open();
     } else if (cid.codec != kRaw && cid.codec != kDagPb) {
@@ -134,6 +140,7 @@ class FileReader {
                                     : read_file_message(node.data.value_or(""), standing_);
     const std::size_t start = file.content.size();
     file.content += message.data;
+    file.has_packed_sizes = file.has_packed_sizes || message.is_packed;
     file.links_max = std::max(file.links_max, node.links.size());
     if (node.links.empty()) {
       file.leaf_sizes.push_back(message.data.size());
@@ -141,8 +148,7 @@ class FileReader {
     }
     const std::uint64_t below = read_children(node, message, depth, file);
     if (message.file_size.value_or(0) != file.content.size() - start) {
-      standing_.refuse("a filesize that is not the size of the content",
-                       unixfs_clause("decode(PBNode.Data).filesize"));
+      standing_.refuse("a filesize that is not the size of the content", kTrueSizes);
     }
     return block->second.size() + below;
   }
@@ -162,7 +168,7 @@ class FileReader {
       const std::size_t start = file.content.size();
       const std::uint64_t tsize = read(link.cid, depth + 1, file);
       if (message.block_sizes[i] != file.content.size() - start) {
-        standing_.refuse("a block size that is not its child's", unixfs_clause("The sister-lists"));
+        standing_.refuse("a block size that is not its child's", kTrueSizes);
       }
       file.has_right_tsizes = file.has_right_tsizes && link.tsize.value_or(tsize) == tsize;
       total += tsize;

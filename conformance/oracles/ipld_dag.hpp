@@ -63,6 +63,7 @@ struct File {
   Bytes content;
   std::uint64_t tsize = 0;
   bool has_right_tsizes = true;
+  bool has_packed_sizes = false;
   std::size_t links_max = 0;
   // For each leaf, in order.
   std::vector<std::size_t> leaf_sizes;

@@ -52,8 +52,10 @@ TEST(IpldOracle, LeavesACarsUnresolvedItemsToTheReader) {
   EXPECT_EQ(standing_of(read_car, Archive{{}, {block}}.bytes()), Kind::refusable);
   EXPECT_EQ(standing_of(read_car, Archive{{block.cid}, {}}.bytes()), Kind::refusable);
   EXPECT_EQ(standing_of(read_car, Archive{{block.cid}, {block, block}}.bytes()), Kind::refusable);
-  EXPECT_EQ(standing_of(read_car, Archive{{block.cid}, {{block.cid, "b"}}}.bytes()), Kind::refusable);
-  EXPECT_EQ(standing_of(read_car, Archive{{block.cid}, {block}}.bytes() + "\x01\x01"), Kind::invalid);
+  EXPECT_EQ(standing_of(read_car, Archive{{block.cid}, {{block.cid, "b"}}}.bytes()),
+            Kind::refusable);
+  EXPECT_EQ(standing_of(read_car, Archive{{block.cid}, {block}}.bytes() + "\x01\x01"),
+            Kind::invalid);
 }
 
 TEST(IpldOracle, ReadsRfc3339) {
@@ -66,7 +68,8 @@ TEST(IpldOracle, ReadsRfc3339) {
 }
 
 TEST(IpldOracle, BuildsThePublishedFiles) {
-  EXPECT_EQ(balanced_file_cid("", 0, 1, 2).text(), "QmbFMke1KXqnYyBBWxB74N4c5SBnJMVAiMNRcGu6x1AwQH");
+  EXPECT_EQ(balanced_file_cid("", 0, 1, 2).text(),
+            "QmbFMke1KXqnYyBBWxB74N4c5SBnJMVAiMNRcGu6x1AwQH");
   EXPECT_EQ(balanced_file_cid("hello world", 0, 11, 2).text(),
             "Qmf412jQZiuVUtdgnB36FXFX7xg5V6KEbSJ4dpQuhkLyfD");
 }

@@ -43,14 +43,14 @@ bool expect_same(const Archive& expected, const Archive& actual, Trial& trial) {
   if (expected.roots == actual.roots && contents_of(expected) == contents_of(actual)) {
     return true;
   }
-  const auto is_large = [](const Block& block) {
-    return std::max(block.cid.codec, block.cid.hash) > kPortableIntegerMax;
-  };
-  trial.fail({expected.roots != actual.roots ? "changes the roots"
-              : std::ranges::any_of(expected.blocks, is_large)
-                  ? "changes a code of more than 53 bits"
-                  : "changes the blocks",
-              json_of(expected), json_of(actual)});
+  Finding finding{expected.roots != actual.roots ? "changes the roots" : "changes the blocks",
+                  json_of(expected), json_of(actual)};
+  if (std::ranges::any_of(expected.roots, &Cid::has_large_code) ||
+      std::ranges::any_of(expected.blocks, &Cid::has_large_code, &Block::cid)) {
+    finding.cause = "changes a code of more than 53 bits";
+    finding.clause = kNumericDomain;
+  }
+  trial.fail(std::move(finding));
   return false;
 }
 
@@ -111,18 +111,19 @@ void judge_verify(const Json& input, Trial& trial) {
   ask_by_standing(trial, "car.verify", {{"archive", to_base64(archive.bytes())}}, standing);
 }
 
+// Each block is valid in its codec.
 Block draw_block(Draw& draw) {
-  const std::size_t form = draw.weighted({4, 2, 1, 1});
-  const std::uint64_t hash = form == 1          ? kSha256
-                             : draw.chance(15)  ? kSha512
-                             : !draw.chance(85) ? kIdentity
-                                                : kSha256;
+  constexpr std::array<std::uint64_t, 3> kCodecs = {kRaw, kDagPb, kDagCbor};
+  constexpr std::array<std::uint64_t, 3> kHashes = {kSha256, kSha512, kIdentity};
+  const std::uint64_t codec = kCodecs[draw.weighted({4, 3, 1})];
+  const std::uint64_t hash = kHashes[draw.weighted({5, 1, 1})];
   Bytes data = draw_bytes(draw, hash == kIdentity ? 40 : 17'000);
-  if (form > 0) {
-    data = form == 3 ? cbor_string(Cbor::bytes, data) : bytes_field(1, data);
+  if (codec != kRaw) {
+    data = codec == kDagPb ? bytes_field(1, data) : cbor_string(Cbor::bytes, data);
   }
-  const std::uint64_t codec = form == 0 ? kRaw : form == 3 ? kDagCbor : kDagPb;
-  return {Cid::of(form == 1 ? 0 : 1, codec, data, hash), data};
+  Cid cid = Cid::of(1, codec, data, hash);
+  cid.version = cid.has_version_0() && draw.chance(70) ? 0 : 1;
+  return {cid, data};
 }
 
 Archive draw_archive(Draw& draw, std::size_t blocks_max) {

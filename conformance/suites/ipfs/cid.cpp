@@ -60,9 +60,11 @@ void expect_parts(const Cid& cid, const Json& reply, Trial& trial) {
   for (const char* key : {"version", "codec", "hash", "digest"}) {
     actual[key] = reply.at(key);
   }
-  const bool is_large = std::max(cid.codec, cid.hash) > kPortableIntegerMax;
-  trial.expect_equal(parts_of(cid), actual,
-                     is_large ? "changes a code of more than 53 bits" : "reads the wrong parts");
+  if (actual != parts_of(cid) && cid.has_large_code()) {
+    trial.fail({"changes a code of more than 53 bits", parts_of(cid), actual, "", kNumericDomain});
+  } else {
+    trial.expect_equal(parts_of(cid), actual, "reads the wrong parts");
+  }
 }
 
 void judge_parse(const Json& input, Trial& trial) {

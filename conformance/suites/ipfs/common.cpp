@@ -16,8 +16,11 @@ constexpr std::array<char32_t, 22> kTroublesome = {
 // Spells the last byte of a varint at greater length: as padding, or with a far higher bit set.
 Bytes stretched(Draw& draw, char last) {
   Bytes bytes(1, static_cast<char>(last | 0x80));
+  if (!draw.chance(65)) {
+    return bytes + '\0';
+  }
   bytes.append(draw.below(10), '\x80');
-  return bytes + static_cast<char>(draw.chance(60) ? 1 << draw.below(7) : 0);
+  return bytes + static_cast<char>(draw.chance(80) ? 1 << draw.below(7) : 0);
 }
 
 }  // namespace
@@ -116,7 +119,7 @@ std::string draw_name(Draw& draw) {
 
 Bytes damaged(Draw& draw, Bytes bytes) {
   constexpr std::array<char, 8> kEdges = {0, 1, 2, 0x12, 0x20, 0x7F, '\x80', '\xFF'};
-  const std::size_t kind = bytes.empty() ? 0 : draw.weighted({2, 3, 3, 3, 3, 1, 1, 3});
+  const std::size_t kind = bytes.empty() ? 0 : draw.weighted({2, 3, 3, 3, 5, 1, 1, 3});
   if (kind == 0) {
     return bytes + draw.bytes(draw.between(1, 3));
   }

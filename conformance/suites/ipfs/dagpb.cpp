@@ -7,6 +7,8 @@
 namespace assay::conformance::ipld {
 namespace {
 
+constexpr std::string_view kRoundsTsize = "changes a Tsize of more than 53 bits";
+
 using Spelling = std::string (*)(ByteView);
 
 Json json_of(const Node& node, Spelling spell_data = to_hex) {
@@ -73,8 +75,7 @@ std::string difference(const Node& expected, const Node& actual) {
   if (wanted->name != given->name) {
     return "changes a link's Name";
   }
-  return wanted->tsize > kPortableIntegerMax ? "changes a Tsize of more than 53 bits"
-                                             : "changes a link's Tsize";
+  return std::string(wanted->tsize > kPortableIntegerMax ? kRoundsTsize : "changes a link's Tsize");
 }
 
 void expect_decoded(ByteView block, const Node& node, const Standing& standing, Trial& trial) {
@@ -82,7 +83,8 @@ void expect_decoded(ByteView block, const Node& node, const Standing& standing, 
           ask_by_standing(trial, "dagpb.decode", {{"block", to_base64(block)}}, standing)) {
     const Node actual = node_of(*reply, base64_at);
     if (const std::string cause = difference(node, actual); !cause.empty()) {
-      trial.fail({cause, json_of(node), json_of(actual), "", dag_pb_clause("Serial Format")});
+      trial.fail({cause, json_of(node), json_of(actual), "",
+                  cause == kRoundsTsize ? kNumericDomain : dag_pb_clause("Serial Format")});
     }
   }
 }
@@ -119,7 +121,12 @@ void judge_encode(const Json& input, Trial& trial) {
 Link draw_link(Draw& draw) {
   Link link{draw_common_cid(draw)};
   if (draw.chance(75)) {
-    link.name = draw.chance(85) ? draw_name(draw) : "";
+    // Wide characters are where the order of bytes and the order of strings part.
+    const std::string first =
+        draw.feature("wide initials", 25)
+            ? draw.pick({"\u00E9", "\uD7FF", "\uE000", "\uFFFD", "\U00010000", "\U0001F600"})
+            : "";
+    link.name = draw.chance(85) ? first + draw_name(draw) : "";
   }
   if (draw.chance(65)) {
     link.tsize =

@@ -135,8 +135,9 @@ void judge_create(const Json& input, Trial& trial) {
   Standing standing;
   const Record record = verify_record(draft.name(), bytes, standing);
   if (standing.settled()) {
-    trial.fail({"writes " + (standing.flaw().empty() ? "a record that is not in the strict form"
-                                                     : standing.flaw()),
+    trial.fail({"writes " + (standing.flaw().empty()
+                                 ? "a record that is not well-formed protobuf and strict dag-cbor"
+                                 : standing.flaw()),
                 "a record that verifies", to_hex(bytes)});
     return;
   }

@@ -254,6 +254,7 @@ Json draw_block(Draw& draw, const Json& earlier, bool may_alias) {
 
 struct Mix {
   bool aliases = false;
+  // Blocks that were never put, or that a collection has taken. Without them every pin can succeed.
   bool absent_blocks = false;
 };
 
@@ -269,7 +270,8 @@ Json draw_history(Draw& draw, const Mix& mix) {
   const Json steps = draw.list(draw.chance(80) ? 3 : 1, 14, [&]() -> Json {
     constexpr std::array<std::string_view, 5> kActions = {"pin", "unpin", "pin-direct", "put",
                                                           "collect"};
-    const std::string_view action = kActions[draw.weighted({8, 5, 2, 2, 1})];
+    const std::string_view action = kActions[draw.weighted(
+        {8, 5, 2, mix.absent_blocks ? 3U : 1U, mix.absent_blocks ? 2U : 0U})];
     if (action == "collect") {
       return {{"do", action}};
     }
@@ -337,10 +339,10 @@ void define(Suite& suite) {
   };
   suite.add({"history/any", "A collection keeps what is pinned, and no more", kKeepsPinned}, law,
             histories({}));
-  suite.add({"history/absent-blocks", "A pin that fails keeps nothing", kPinning}, law,
-            histories({.absent_blocks = true}));
   suite.add({"history/aliases", "The same bytes under two CIDs are kept for either", kKeepsPinned},
             law, histories({.aliases = true}));
+  suite.add({"history/absent-blocks", "A pin that fails keeps nothing", kPinning}, law,
+            histories({.absent_blocks = true}));
 }
 
 const SuiteRegistration kSuite("pins", "Pins and garbage collection", define);

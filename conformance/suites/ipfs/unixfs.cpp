@@ -21,7 +21,7 @@ Bytes content_of(const Json& input) {
   return content;
 }
 
-void check_layout(const Json& input, const File& file, Trial& trial) {
+std::optional<Finding> find_layout_fault(const Json& input, const File& file) {
   const std::size_t chunk_bytes = input.at("chunk_bytes");
   std::vector<std::size_t> sizes(file.content.size() / chunk_bytes, chunk_bytes);
   if (sizes.empty() || file.content.size() % chunk_bytes != 0) {
@@ -29,16 +29,20 @@ void check_layout(const Json& input, const File& file, Trial& trial) {
   }
   const auto [shallowest, deepest] = std::ranges::minmax(file.leaf_depths);
   if (file.leaf_sizes != sizes) {
-    trial.fail({"cuts chunks of the wrong size", sizes, file.leaf_sizes, "", kBalanced});
-  } else if (shallowest != deepest) {
-    trial.fail({"has leaves at several depths", "one depth", file.leaf_depths, "", kBalanced});
-  } else if (file.links_max > input.at("links_max")) {
-    trial.fail(
-        {"has too many links in a node", input.at("links_max"), file.links_max, "", kBalanced});
-  } else if (!file.has_right_tsizes) {
-    trial.fail({"writes a wrong Tsize", "each child's block size plus its own links' Tsizes",
-                "another number", "", unixfs_clause("dag-pb TSize")});
+    return Finding{"cuts chunks of the wrong size", sizes, file.leaf_sizes, "", kBalanced};
   }
+  if (shallowest != deepest) {
+    return Finding{"has leaves at several depths", "one depth", file.leaf_depths, "", kBalanced};
+  }
+  if (file.links_max > input.at("links_max")) {
+    return Finding{"has too many links in a node", input.at("links_max"), file.links_max, "",
+                   kBalanced};
+  }
+  if (!file.has_right_tsizes) {
+    return Finding{"writes a wrong Tsize", "each child's block size plus its own links' Tsizes",
+                   "another number", "", unixfs_clause("dag-pb TSize")};
+  }
+  return std::nullopt;
 }
 
 // A valid file of the right shape may still have another CID: its links may lack names, say.
@@ -74,11 +78,10 @@ void judge_add(const Json& input, Trial& trial) {
     trial.fail({"changes the content", to_hex(content), to_hex(file.content)});
   } else if (input.contains("cid")) {
     trial.expect_equal(input.at("cid"), root.text(), "gives another CID than the published one");
+  } else if (std::optional<Finding> fault = find_layout_fault(input, file)) {
+    trial.fail(std::move(*fault));
   } else if (root != expected) {
-    check_layout(input, file, trial);
-    if (trial.record().rulings.empty()) {
-      trial.differs({"builds another valid tree", expected.text(), root.text()});
-    }
+    trial.differs({"builds another valid tree", expected.text(), root.text()});
   }
 }
 
@@ -190,9 +193,21 @@ class TreeWriter {
   Blocks blocks_;
 };
 
+// A reader that takes packed sizes for other fields goes wrong in many ways, which are one fault.
+void expect_packed_content(const Json& args, const Bytes& content, Trial& trial) {
+  if (const auto response = trial.request("unixfs.cat", args)) {
+    const std::string actual =
+        response->ok ? base64_at(*response->ok, "content") : "rejected: " + response->rejection;
+    if (actual != content) {
+      trial.fail({"cannot read a file with packed block sizes", content, actual, "", kProtobuf});
+    }
+  }
+}
+
 void expect_content(const Cid& root, const Blocks& blocks, const Json& range, Trial& trial) {
   Standing standing;
-  Bytes content = read_unixfs_file(root, blocks, standing).content;
+  const File file = read_unixfs_file(root, blocks, standing);
+  Bytes content = file.content;
   Json args = {{"cid", root.text()}, {"blocks", Json::array()}};
   for (const auto& [cid, data] : blocks) {
     args["blocks"].push_back(request_form({cid, data}));
@@ -207,7 +222,9 @@ void expect_content(const Cid& root, const Blocks& blocks, const Json& range, Tr
     content = content.substr(offset, length);
     args.update({{"offset", offset}, {"length", length}});
   }
-  if (const auto reply = ask_by_standing(trial, "unixfs.cat", args, standing)) {
+  if (file.has_packed_sizes && standing.kind() == Standing::Kind::valid) {
+    expect_packed_content(args, content, trial);
+  } else if (const auto reply = ask_by_standing(trial, "unixfs.cat", args, standing)) {
     trial.expect_equal(
         content, base64_at(*reply, "content"),
         range.contains("offset") ? "reads the wrong range" : "reads the wrong content");
@@ -220,10 +237,13 @@ void judge_cat(const Json& input, Trial& trial) {
   expect_content(root, writer.blocks(), input, trial);
 }
 
+// A tree that is to get a flaw has no empty part, which a reader need not open. Only a whole tree
+// has the forms that few writers use, so that they cannot hide faults in the others.
+enum class Purpose { whole, range, flaw };
+
 class TreeDrawer {
  public:
-  // With `flawed`, no part is empty: a reader need not open one that is.
-  TreeDrawer(Draw& draw, bool flawed) : draw_(draw), flawed_(flawed) {}
+  TreeDrawer(Draw& draw, Purpose purpose) : draw_(draw), purpose_(purpose) {}
 
   Json tree(int depth = 0) {
     if (!draw_.chance(depth == 0 ? 95 : 60)) {
@@ -236,8 +256,9 @@ class TreeDrawer {
       draw_.repeat(depth == 0 && draw_.chance(70) ? 2 : 1, 4,
                    [&] { add_part(node["parts"], depth); });
     }
-    for (const char* quirk :
-         {"CIDv0", "empty names", "packed sizes", "mode and mtime", "empty Data", "type Raw"}) {
+    constexpr std::array<const char*, 6> kQuirks = {"CIDv0",      "empty names",  "mode and mtime",
+                                                    "empty Data", "packed sizes", "type Raw"};
+    for (const char* quirk : std::span(kQuirks).first(purpose_ == Purpose::whole ? 6 : 4)) {
       if (draw_.feature(quirk, 25) && draw_.chance(60)) {
         node["quirks"].push_back(quirk);
       }
@@ -259,23 +280,24 @@ class TreeDrawer {
 
   // The letters run on from part to part, so that a misplaced one shows.
   std::string text() {
-    const bool is_empty = !flawed_ && draw_.feature("empty parts", 30) && draw_.chance(30);
+    const bool is_empty =
+        purpose_ != Purpose::flaw && draw_.feature("empty parts", 30) && draw_.chance(30);
     std::string letters(is_empty ? 0 : 1 + draw_length(draw_, 140), '\0');
     std::ranges::generate(letters, [&] { return static_cast<char>('a' + size_++ % 26); });
     return letters;
   }
 
   Draw& draw_;
-  bool flawed_;
+  Purpose purpose_;
   std::size_t size_ = 0;
 };
 
 Json draw_file(Draw& draw) {
-  return {{"tree", TreeDrawer(draw, false).tree()}};
+  return {{"tree", TreeDrawer(draw, Purpose::whole).tree()}};
 }
 
 Json draw_range(Draw& draw) {
-  TreeDrawer drawer(draw, false);
+  TreeDrawer drawer(draw, Purpose::range);
   Json input = {{"tree", drawer.tree()}};
   if (drawer.size() > 0) {
     const std::size_t offset = draw.below(drawer.size());
@@ -285,8 +307,8 @@ Json draw_range(Draw& draw) {
   return input;
 }
 
-Json draw_flawed_file(Draw& draw) {
-  Json tree = TreeDrawer(draw, true).tree();
+Json draw_file_with(Draw& draw, const std::string& flaw) {
+  Json tree = TreeDrawer(draw, Purpose::flaw).tree();
   Json* node = &tree;
   while (node->is_object() && !node->at("parts").empty() && draw.chance(30)) {
     node = &node->at("parts")[draw.below(node->at("parts").size())];
@@ -294,10 +316,17 @@ Json draw_flawed_file(Draw& draw) {
   if (node->is_string() || node->at("parts").empty()) {
     *node = {{"data", ""}, {"parts", Json::array({*node})}};
   }
-  (*node)["quirks"].push_back(
-      draw.pick({"a block size too few", "a block size too many", "a named link", "a missing block",
-                 "a wrong filesize", "type Directory", "no type"}));
+  (*node)["quirks"].push_back(flaw);
   return {{"tree", tree}};
+}
+
+Json draw_invalid_file(Draw& draw) {
+  return draw_file_with(draw, draw.pick({"a block size too few", "a block size too many",
+                                         "a named link", "no type"}));
+}
+
+Json draw_inconsistent_file(Draw& draw) {
+  return draw_file_with(draw, draw.pick({"a missing block", "a wrong filesize", "type Directory"}));
 }
 
 void judge_vector(const Json& input, Trial& trial) {
@@ -383,8 +412,18 @@ void define(Suite& suite) {
   suite.add({"cat/any", "A file of any shape is read in order", file}, cat, Generator{draw_file});
   suite.add({"cat/range", "So is any range of it", unixfs_clause("decode(PBNode.Data).Data")}, cat,
             Generator{draw_range});
-  suite.add({"cat/invalid", "An invalid or incomplete file is refused", file}, cat,
-            Generator{draw_flawed_file});
+  suite.add({.id = "cat/invalid",
+             .title = "What a parser must reject is refused",
+             .clause = file,
+             .share = 0.5},
+            cat, Generator{draw_invalid_file});
+  suite.add({"cat/inconsistent",
+             "So is a file whose parts are missing or do not add up",
+             {"a reader notices a file that UnixFS calls invalid", "", true},
+             Level::should,
+             false,
+             0.5},
+            cat, Generator{draw_inconsistent_file});
   suite.vectors(read_vectors, {{"unixfs.cat"}, judge_vector});
 }
 
