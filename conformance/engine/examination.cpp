@@ -12,9 +12,12 @@ namespace {
 
 // For each case. Inputs that fail in further ways are counted, but not shown.
 constexpr std::size_t kCausesMax = 24;
-// A property ends after this many time-outs, in a row or not, for each costs a whole deadline.
+// Each time-out costs a whole deadline. So a property ends after this many, in a row or not, and
+// unless the run is a hunt, an adapter's later properties end at their first.
 constexpr int kTimeoutsMax = 3;
 constexpr double kShrinkAttemptsMax = 4000;
+// One fault often fails many cases, and by then has a small counterexample already.
+constexpr double kFamiliarCauseTimeShare = 0.1;
 // A search for a smaller input that hangs waits only this share of the deadline for each.
 constexpr double kHangSearchTimeoutShare = 0.05;
 constexpr double kHangSearchTimeoutMinSeconds = 0.2;
@@ -116,7 +119,7 @@ Examination::Examination(const Case& subject, const Plan& plan) : case_(&subject
 bool Examination::finished() const {
   // A hunt gives up on an implementation that has skipped a whole cycle of sizes.
   const bool fruitless = planned_ == Plan::kEndless && judged_ == 0 && tried_ > kSizeMax;
-  return tried_ >= planned_ || timeouts_ >= kTimeoutsMax || fruitless;
+  return tried_ >= planned_ || abandoned_ || fruitless;
 }
 
 void Examination::take_turn(Session& session, Clock::time_point turn_end) {
@@ -146,6 +149,7 @@ void Examination::judge_next(Session& session) {
   ++tried_;
   for (const bool strike : record.strikes) {
     session.strikes = strike ? session.strikes + 1 : 0;
+    session.has_replied = session.has_replied || !strike;
   }
   if (record.rulings.empty() && (record.discarded || record.skipped)) {
     skip_reason_ = record.skipped.value_or("no input was within the law's domain");
@@ -155,7 +159,11 @@ void Examination::judge_next(Session& session) {
   bool fails = false;
   for (const Trial::Ruling& ruling : record.rulings) {
     fails = fails || ruling.verdict == Verdict::fail;
-    timeouts_ += ruling.finding.kind == FailureKind::timeout ? 1 : 0;
+    if (ruling.finding.kind == FailureKind::timeout) {
+      ++timeouts_;
+      ++session.timeouts;
+      abandoned_ = (planned_ == Plan::kEndless ? timeouts_ : session.timeouts) >= kTimeoutsMax;
+    }
   }
   failed_ += fails ? 1 : 0;
   file_causes(input, record, sample);
@@ -190,12 +198,22 @@ void Examination::file_causes(const Json& input, const Trial::Record& record,
   }
 }
 
+// 0 for no shrinking. Even the shortest search for a hang ends with a whole deadline's wait.
+double Examination::shrink_seconds_for(const Cause& cause, Session& session) const {
+  const Finding& finding = cause.ruling.finding;
+  const bool is_familiar = session.times_shrunk[finding.cause]++ > 0;
+  if (Clock::now() > plan_.shrink_deadline ||
+      (finding.kind == FailureKind::timeout && (is_familiar || !session.has_replied))) {
+    return 0;
+  }
+  return plan_.shrink_seconds * (is_familiar ? kFamiliarCauseTimeShare : 1);
+}
+
 void Examination::shrink(Cause& cause, Session& session) {
   const Sample sample = *std::exchange(cause.sample, std::nullopt);
   const bool hangs = cause.ruling.finding.kind == FailureKind::timeout;
-  // A run that meets nothing but time-outs has to end promptly.
-  if (plan_.shrink_seconds <= 0 || Clock::now() > plan_.shrink_deadline ||
-      (hangs && session.struck_out())) {
+  const double seconds = shrink_seconds_for(cause, session);
+  if (seconds <= 0) {
     return;
   }
   const Clock::time_point start = Clock::now();
@@ -215,7 +233,7 @@ void Examination::shrink(Cause& cause, Session& session) {
     if (interrupted() || Clock::now() > plan_.shrink_deadline) {
       return 1.0;
     }
-    return std::max(attempts / kShrinkAttemptsMax, seconds_since(start) / plan_.shrink_seconds);
+    return std::max(attempts / kShrinkAttemptsMax, seconds_since(start) / seconds);
   };
   if (hangs) {
     session.adapter->set_timeout(std::min(

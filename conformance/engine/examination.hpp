@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -20,6 +21,9 @@ struct Session {
   std::unique_ptr<Adapter> adapter;
   double timeout_seconds = 0;
   int strikes = 0;  // Crashes, time-outs and broken replies in a row. Shrinking adds none.
+  int timeouts = 0;
+  bool has_replied = false;
+  std::map<std::string, int> times_shrunk;  // By cause.
 
   bool struck_out() const { return strikes >= kStrikesMax; }
 };
@@ -72,6 +76,7 @@ class Examination {
   void file_causes(const Json& input, const Trial::Record& record,
                    const std::optional<Sample>& sample);
   Cause* find_cause(const Trial::Ruling& ruling);
+  double shrink_seconds_for(const Cause& cause, Session& session) const;
   void shrink(Cause& cause, Session& session);
   std::uint64_t size_of(const Json& input) const;
   reports::Counterexample describe(const Cause& cause) const;
@@ -83,6 +88,7 @@ class Examination {
   std::uint64_t judged_ = 0;
   std::uint64_t failed_ = 0;
   int timeouts_ = 0;
+  bool abandoned_ = false;
   std::string skip_reason_;
   double seconds_ = 0;
   std::vector<Cause> causes_;

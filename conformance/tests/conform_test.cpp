@@ -237,11 +237,18 @@ TEST_F(Conform, ThreeBreakdownsInARowEndAnAdapterAndItsChildren) {
 }
 
 TEST_F(Conform, ACrashIsShrunkAndShownWithItsStderr) {
-  try_mock("die-on-three", "--shrink-time 60 --out out");
+  try_mock("die-on-three", "--out out");
   EXPECT_EQ(first_example().size, 3U);
   EXPECT_THAT(first_example().actual, HasSubstr("status 3"));
   EXPECT_EQ(first_example().adapter_stderr, "out of cheese\n");
   EXPECT_THAT(first_example().file, ::testing::StartsWith("out/counterexamples/---mock/"));
+}
+
+TEST_F(Conform, AHangIsShrunkAndEndsItsProperty) {
+  try_mock("hang-on-three", "--timeout 2 --shrink-time 5");
+  EXPECT_EQ(first_example().kind, FailureKind::timeout);
+  EXPECT_EQ(first_example().size, 3U);
+  EXPECT_EQ(first_outcome().failed_inputs, 3U);
 }
 
 TEST_F(Conform, AFailureThatDoesNotRecurSaysSo) {
