@@ -2,6 +2,7 @@
 
 #include <endian.h>
 
+#include <bit>
 #include <cstring>
 
 #include "assay/base/hash.hpp"
@@ -19,15 +20,17 @@ Digest to_words(const std::array<std::uint8_t, Size>& bytes) {
   return digest;
 }
 
-// The eight hexadecimal digits of `value`, one to a byte, the most significant in the highest.
-std::uint64_t hex_digits(std::uint32_t value) {
-  constexpr std::uint64_t kEachByte = 0x0101010101010101;
-  std::uint64_t digits = value;
-  digits = (digits | digits << 16) & 0x0000FFFF0000FFFF;
-  digits = (digits | digits << 8) & 0x00FF00FF00FF00FF;
-  digits = (digits | digits << 4) & 0x0F0F0F0F0F0F0F0F;
-  const std::uint64_t letters = ((digits + 6 * kEachByte) >> 4) & kEachByte;
-  return digits + '0' * kEachByte + ('a' - '0' - 10) * letters;
+// The sixteen hexadecimal digits of `word`, worked out at once.
+auto hex_digits(std::uint64_t word) {
+  using Words [[gnu::vector_size(16)]] = std::uint64_t;
+  using Digits [[gnu::vector_size(16)]] = std::int8_t;
+  constexpr std::uint64_t kLowHalves = 0x0F0F0F0F0F0F0F0F;
+  const Words high = {htobe64(word >> 4 & kLowHalves)};
+  const Words low = {htobe64(word & kLowHalves)};
+  const Digits values =
+      __builtin_shufflevector(std::bit_cast<Digits>(high), std::bit_cast<Digits>(low), 0, 16, 1, 17,
+                              2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+  return values + '0' + ((values > 9) & ('a' - '0' - 10));
 }
 
 }  // namespace
@@ -38,12 +41,12 @@ Digest digest_of(std::string_view text, HashAlgorithm algorithm) {
 
 void append_hex(std::string& out, const Digest& digest, HashAlgorithm algorithm) {
   const std::size_t word_count = algorithm == HashAlgorithm::sha256 ? 4 : 6;
-  std::array<std::uint64_t, 12> text;
+  std::array<char, 16 * std::tuple_size_v<Digest>> text;
   for (std::size_t index = 0; index < word_count; ++index) {
-    text[2 * index] = htobe64(hex_digits(digest[index] >> 32));
-    text[2 * index + 1] = htobe64(hex_digits(static_cast<std::uint32_t>(digest[index])));
+    const auto digits = hex_digits(digest[index]);
+    std::memcpy(text.data() + 16 * index, &digits, sizeof(digits));
   }
-  out.append(reinterpret_cast<const char*>(text.data()), 16 * word_count);
+  out.append(text.data(), 16 * word_count);
 }
 
 }  // namespace assay::rdf::internal
