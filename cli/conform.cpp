@@ -36,7 +36,7 @@ Result<conformance::Settings> engine_settings(const Settings& settings) {
   if (settings.reply_max_mib == 0 || settings.reply_max_mib > 1 << 20) {
     return fail(Errc::invalid, "--reply-limit must be from 1 to 1048576");
   }
-  if (!(run.limits.timeout_seconds >= 0 && run.budget_seconds >= 0 && run.shrink_seconds >= 0)) {
+  if (run.limits.timeout_seconds < 0 || run.budget_seconds < 0 || run.shrink_seconds < 0) {
     return fail(Errc::invalid, "--timeout, --time and --shrink-time cannot be negative");
   }
   if (settings.update_known && settings.known_file.empty()) {
