@@ -174,7 +174,8 @@ void judge_poison(const Json& input, Trial& trial) {
       labels.emplace(label, "c14n" + std::to_string(labels.size()));
     }
     trial.expect_equal(oracle::write_sorted_nquads(oracle::relabel(quads, labels)),
-                       response->ok->at("nquads"), "neither refuses a poison dataset nor solves it");
+                       response->ok->at("nquads"),
+                       "neither refuses a poison dataset nor solves it");
   }
 }
 
@@ -236,7 +237,8 @@ Law law_of(std::function<void(const Json&, Trial&)> judge) {
 }
 
 CaseInfo info_of(const std::string& id, const std::string& title, double share) {
-  return {.id = "canonical/" + id, .title = title, .clause = canonicalization_clause(), .share = share};
+  return {
+      .id = "canonical/" + id, .title = title, .clause = canonicalization_clause(), .share = share};
 }
 
 void add_oracle_cases(Suite& suite) {
@@ -252,7 +254,8 @@ void add_oracle_cases(Suite& suite) {
   add("tangles", "Small datasets of blank nodes and blank graph names", 2, shapes(draw_tangle));
   add("symmetric", "Cycles, stars, grids, trees, cliques and lists", 0.4, shapes(draw_symmetric));
   add("crowds", "More than ten blank nodes", 0.15, shapes(draw_crowd));
-  suite.add(info_of("empty", "The empty dataset", 1), law_of(judge_against_oracle), request_for(""));
+  suite.add(info_of("empty", "The empty dataset", 1), law_of(judge_against_oracle),
+            request_for(""));
 }
 
 void add_pair_cases(Suite& suite) {

@@ -26,7 +26,8 @@ Clause form_clause() {
 std::vector<oracle::Reading> readings_of(const Quads& quads) {
   const std::string text = oracle::write_nquads(quads);
   const bool repeats = std::ranges::any_of(quads, [](const Quad& quad) {
-    return (quad.subject.is_blank() && (quad.subject == quad.object || quad.subject == quad.graph)) ||
+    return (quad.subject.is_blank() &&
+            (quad.subject == quad.object || quad.subject == quad.graph)) ||
            (quad.object.is_blank() && quad.object == quad.graph);
   });
   const unsigned relevant = (repeats ? 1 : 0) |
@@ -89,7 +90,7 @@ std::optional<Finding> flaw_of_form(const Quads& quads, const Quads& given,
                                     const std::string& answer) {
   if (!same_but_for_tag_case(quads, given)) {
     return Finding{.cause = describe_difference(quads, given),
-                   .clause = Clause{"RDF 1.1 N-Quads section 5, and RDFC-1.0 appendix A",
+                   .clause = Clause{"RDF 1.1 N-Quads, Grammar and Parsing",
                                     "https://www.w3.org/TR/n-quads/#sec-parsing"}};
   }
   if (oracle::distinct(given).size() != given.size()) {
@@ -99,8 +100,9 @@ std::optional<Finding> flaw_of_form(const Quads& quads, const Quads& given,
   }
   const std::string proper = oracle::unescape_noncharacters(oracle::write_nquads(given));
   if (const std::string actual = oracle::unescape_noncharacters(answer); actual != proper) {
-    return Finding{.cause = "departs from canonical N-Quads at " + class_at_difference(actual, proper),
-                   .clause = form_clause()};
+    return Finding{
+        .cause = "departs from canonical N-Quads at " + class_at_difference(actual, proper),
+        .clause = form_clause()};
   }
   if (!std::ranges::is_sorted(lines_of(answer))) {
     return Finding{.cause = "does not sort lines in code point order",
@@ -165,7 +167,8 @@ void explain_canonical(Trial& trial, const Json& args, const std::string& expect
   if (!certain) {
     return trial.skip("the dataset has too many canonical forms to list");
   }
-  trial.fail(shown({.cause = "gives blank nodes other labels", .clause = canonicalization_clause()}));
+  trial.fail(
+      shown({.cause = "gives blank nodes other labels", .clause = canonicalization_clause()}));
 }
 
 std::optional<Response> request_poison(Trial& trial, const Json& args) {

@@ -93,7 +93,7 @@ std::optional<Quads> read_answer(Trial& trial, const std::string& nquads) {
     trial.fail({.cause = "writes N-Quads with " + quads.error().message,
                 .expected = "N-Quads",
                 .actual = nquads,
-                .clause = Clause{"RDF 1.1 N-Quads section 4",
+                .clause = Clause{"RDF 1.1 N-Quads, Grammar",
                                  "https://www.w3.org/TR/n-quads/#sec-grammar"}});
     return std::nullopt;
   }

@@ -140,7 +140,8 @@ class Author {
   void statement() {
     draw_.repeat(0, 1, [&] {
       if (construct("base directives", 60)) {
-        const std::string reference = draw_.chance(50) ? terms_.relative_reference() : terms_.base();
+        const std::string reference =
+            draw_.chance(50) ? terms_.relative_reference() : terms_.base();
         directive("base", "", reference);
         base_ = oracle::resolve_reference(base_, reference);
       }
@@ -347,15 +348,44 @@ class Author {
 
 // None is RDF 1.2's, which a reader may well know.
 const std::vector<std::string_view> kStrayCharacters = {
-    " ",  ".",   "\"",  "\\",     "\n",      "<",       ">",           "-",   "%",    "_",
-    "@",  "^",   "{",   "`",      "\t",      "\\x41",   "\\u00",       "\\a", "\\u0020", "\\uD800",
-    "1",  "×",   "\f",  "\u00A0", "\\u003E", "\\u00G0", "\\U00110000", "'",   ",",    ";"};
+    " ", ".", "\"", "\\",     "\n",      "<",       ">",           "-",   "%",       "_",
+    "@", "^", "{",  "`",      "\t",      "\\x41",   "\\u00",       "\\a", "\\u0020", "\\uD800",
+    "1", "×", "\f", "\u00A0", "\\u003E", "\\u00G0", "\\U00110000", "'",   ",",       ";"};
 
-const std::vector<std::string_view> kStrayTokens = {
-    ".",     "<urn:x>", "\"x\"", "_:x",   "<x>",       "1",       "a",   "true",    "x:y",
-    ";",     ",",       "[]",    "()",    "'x'",       "\"x\"@1", "_:",  "\"x\"@en-", "_:-x",
-    "?x",    "=",       "}",     "]",     ")",         "(",       "{",   "TRUE",    "1e",
-    "@base", "+",       "A",     "\"x\"^^\"y\"", "\"x\"^^_:y", "\"x\"@en^^<urn:y>", "\"\"\"x\"\"\""};
+const std::vector<std::string_view> kStrayTokens = {".",
+                                                    "<urn:x>",
+                                                    "\"x\"",
+                                                    "_:x",
+                                                    "<x>",
+                                                    "1",
+                                                    "a",
+                                                    "true",
+                                                    "x:y",
+                                                    ";",
+                                                    ",",
+                                                    "[]",
+                                                    "()",
+                                                    "'x'",
+                                                    "\"x\"@1",
+                                                    "_:",
+                                                    "\"x\"@en-",
+                                                    "_:-x",
+                                                    "?x",
+                                                    "=",
+                                                    "}",
+                                                    "]",
+                                                    ")",
+                                                    "(",
+                                                    "{",
+                                                    "TRUE",
+                                                    "1e",
+                                                    "@base",
+                                                    "+",
+                                                    "A",
+                                                    "\"x\"^^\"y\"",
+                                                    "\"x\"^^_:y",
+                                                    "\"x\"@en^^<urn:y>",
+                                                    "\"\"\"x\"\"\""};
 
 // `words` are the text's parts between spaces.
 void damage(Draw& draw, std::vector<std::string>& words) {
@@ -389,7 +419,8 @@ void damage(Draw& draw, std::vector<std::string>& words) {
 
 Document draw_document(Draw& draw, Syntax syntax, Focus focus) {
   const std::size_t statements_max = is_terse(syntax) ? 4 : 8;
-  return Author(draw, syntax, focus).document(draw.feature("no statements", 3) ? 0 : 1, statements_max);
+  return Author(draw, syntax, focus)
+      .document(draw.feature("no statements", 3) ? 0 : 1, statements_max);
 }
 
 std::string respell_nquads(Draw& draw, const Quads& quads) {

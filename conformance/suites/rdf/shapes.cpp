@@ -59,7 +59,8 @@ Term draw_predicate(Draw& draw) {
   return Term::iri("urn:" + draw.pick({"p", "q", "r", "s", "t", "u"}));
 }
 
-void append_list(Quads& quads, const std::vector<Term>& items, std::size_t first, const Term& graph) {
+void append_list(Quads& quads, const std::vector<Term>& items, std::size_t first,
+                 const Term& graph) {
   for (std::size_t i = 0; i < items.size(); ++i) {
     const Term rest = i + 1 < items.size() ? node(first + i + 1) : Term::iri(kRdf + "nil");
     quads.push_back({node(first + i), Term::iri(kRdf + "first"), items[i], graph});
@@ -177,7 +178,8 @@ Quads draw_lists(Draw& draw, bool with_graphs) {
     const Term subjects[] = {any_node(), Term::iri("urn:a"), Term::iri(kRdf + "nil")};
     const std::string predicates[] = {"urn:p", kRdf + "first", kRdf + "rest", kRdf + "type"};
     quads.push_back({subjects[draw.weighted({8, 3, 1})],
-                     Term::iri(predicates[draw.weighted({4, 1, 1, 1})]), any_object(), any_graph()});
+                     Term::iri(predicates[draw.weighted({4, 1, 1, 1})]), any_object(),
+                     any_graph()});
   });
   return quads;
 }

@@ -97,7 +97,9 @@ void judge_writing(const SyntaxInfo& info, const Json& args, Trial& trial) {
 void add_reading_cases(Suite& suite, const SyntaxInfo& info) {
   const std::string operation = "rdf.read_" + info.name;
   const std::string folder = "read-" + info.name + "/";
-  const auto judge = [&info](const Json& input, Trial& trial) { judge_reading(info, input, trial); };
+  const auto judge = [&info](const Json& input, Trial& trial) {
+    judge_reading(info, input, trial);
+  };
   for (const Area& area : kAreas) {
     if (area.focus == Focus::structure && !is_terse(info.syntax)) {
       continue;
@@ -122,16 +124,16 @@ void add_reading_cases(Suite& suite, const SyntaxInfo& info) {
              .clause = rejection_ruling(info),
              .level = Level::should,
              .share = 1.5},
-            {{operation}, judge_invalid, show_text},
-            Generator{[&info](Draw& draw) {
+            {{operation}, judge_invalid, show_text}, Generator{[&info](Draw& draw) {
               return input_of(draw_damaged_document(draw, info.syntax));
             }});
   const auto judge_bulk = [&info](const Json& input, Trial& trial) {
     const std::string text = oracle::write_nquads(bulk(input.at("quads")));
     judge_reading(info, {{"text", text}, {"nquads", text}}, trial);
   };
-  suite.add({.id = folder + "bulk", .title = "50,000 triples", .clause = info.parsing, .large = true},
-            {{operation}, judge_bulk}, Json{{"quads", kBulkQuads}});
+  suite.add(
+      {.id = folder + "bulk", .title = "50,000 triples", .clause = info.parsing, .large = true},
+      {{operation}, judge_bulk}, Json{{"quads", kBulkQuads}});
 }
 
 // A prefix for the namespace of some of the dataset's IRIs.
@@ -174,12 +176,12 @@ void add_writing_cases(Suite& suite, const SyntaxInfo& info) {
       }
       return args;
     };
-    suite.add({.id = "write-" + info.name + "/" + area.id,
-               .title = info.title + " that is written reads back: " +
-                        (terse ? area.title : "any terms"),
-               .clause = info.parsing,
-               .share = terse ? 0.5 : 1},
-              {{"rdf.write_" + info.name}, judge, {}, count_quads, "quads"}, Generator{draw_input});
+    suite.add(
+        {.id = "write-" + info.name + "/" + area.id,
+         .title = info.title + " that is written reads back: " + (terse ? area.title : "any terms"),
+         .clause = info.parsing,
+         .share = terse ? 0.5 : 1},
+        {{"rdf.write_" + info.name}, judge, {}, count_quads, "quads"}, Generator{draw_input});
   }
 }
 
@@ -195,30 +197,29 @@ void define(Suite& suite) {
 const SuiteRegistration kSuite("rdf", "RDF canonicalization and syntaxes", define);
 
 SyntaxInfo describe(Syntax syntax, const std::string& name, const std::string& title,
-                    const std::string& path, const std::string& grammar,
-                    const std::string& parsing) {
+                    const std::string& path) {
   const std::string standard = "RDF 1.1 " + title;
   const std::string url = "https://www.w3.org/TR/" + path + "/";
   return {syntax,
           name,
           title,
-          {standard + " section " + grammar, url},
-          {standard + " sections " + grammar + " and " + parsing, url + "#sec-parsing"}};
+          {standard + ", Grammar", url},
+          {standard + ", Grammar and Parsing", url + "#sec-parsing"}};
 }
 
 }  // namespace
 
 const std::vector<SyntaxInfo>& syntaxes() {
   static const std::vector<SyntaxInfo> kSyntaxes = {
-      describe(Syntax::ntriples, "ntriples", "N-Triples", "n-triples", "7", "8"),
-      describe(Syntax::nquads, "nquads", "N-Quads", "n-quads", "4", "5"),
-      describe(Syntax::turtle, "turtle", "Turtle", "turtle", "6", "7"),
-      describe(Syntax::trig, "trig", "TriG", "trig", "4", "5")};
+      describe(Syntax::ntriples, "ntriples", "N-Triples", "n-triples"),
+      describe(Syntax::nquads, "nquads", "N-Quads", "n-quads"),
+      describe(Syntax::turtle, "turtle", "Turtle", "turtle"),
+      describe(Syntax::trig, "trig", "TriG", "trig")};
   return kSyntaxes;
 }
 
 Clause rejection_ruling(const SyntaxInfo& info) {
-  return {"text outside the grammar of " + info.grammar.citation + " is rejected", info.grammar.url,
+  return {"text outside the grammar of RDF 1.1 " + info.title + " is rejected", info.grammar.url,
           true};
 }
 

@@ -40,29 +40,44 @@ const std::vector<CharacterClass> kClasses = {
 
 // Text that means something to a syntax, a template, a regular expression or an object.
 const std::vector<std::string_view> kLookalikes = {
-    "\\n",  "\\t", "\\u0041", "\\U00000041", "\\\\",      "\\\"",        "\"\"\"", "'''",  "\r\n",
-    "_:a",  "_:b0", "_:c14n0", "<urn:a>",    " .",        " # ",         "\"@en",  "\"^^", "$&",
-    "%s",   "{0}", "%41",     "&amp;",       "__proto__", "constructor", "null",   "true", "1",
-    "@id",  "e\xCC\x81", "ß", "İ"};
+    "\\n",  "\\t",  "\\u0041", "\\U00000041", "\\\\",      "\\\"",  "\"\"\"",    "'''",
+    "\r\n", "_:a",  "_:b0",    "_:c14n0",     "<urn:a>",   " .",    " # ",       "\"@en",
+    "\"^^", "$&",   "%s",      "{0}",         "%41",       "&amp;", "__proto__", "constructor",
+    "null", "true", "1",       "@id",         "e\xCC\x81", "ß",     "İ"};
 
-const std::vector<std::string_view> kIris = {
-    "http://example.org",        "http://example.org/",         "http://example.org/a#",
-    "http://example.org/a?",     "http://example.org/a?b=c&d#e", "HTTP://EXAMPLE.org/A",
-    "http://example.org:80/a",   "https://u:p@example.org:443/", "http://[2001:db8::1]/a",
-    "http://example.org//a//b",  "http://example.org/%7e%C3%A9", "http://bücher.example/a",
-    "file:///a/b",               "mailto:a@example.org",        "tag:example.org,2000:a",
-    "a+b-c.d:e",                 "data:,a",                     "urn:a:b:c",
-    "x:",                        "did:example:1#key-1",         "http://example.org/_:a",
-    "http://example.org/a#b/c?", "http://example.org/toString", "http://example.org/__proto__"};
+const std::vector<std::string_view> kIris = {"http://example.org",
+                                             "http://example.org/",
+                                             "http://example.org/a#",
+                                             "http://example.org/a?",
+                                             "http://example.org/a?b=c&d#e",
+                                             "HTTP://EXAMPLE.org/A",
+                                             "http://example.org:80/a",
+                                             "https://u:p@example.org:443/",
+                                             "http://[2001:db8::1]/a",
+                                             "http://example.org//a//b",
+                                             "http://example.org/%7e%C3%A9",
+                                             "http://bücher.example/a",
+                                             "file:///a/b",
+                                             "mailto:a@example.org",
+                                             "tag:example.org,2000:a",
+                                             "a+b-c.d:e",
+                                             "data:,a",
+                                             "urn:a:b:c",
+                                             "x:",
+                                             "did:example:1#key-1",
+                                             "http://example.org/_:a",
+                                             "http://example.org/a#b/c?",
+                                             "http://example.org/toString",
+                                             "http://example.org/__proto__"};
 
 const std::vector<std::string_view> kLabels = {
-    "b0",    "b1",     "B1",  "c14n0", "c14n1", "z",         "A",           "0",      "00",  "1",
-    "genid1", "genid2", "n3-0", "b0_a", "_",    "__proto__", "constructor", "length", "a.b", "a-",
-    "a..b",  "true",   "1e0"};
+    "b0",          "b1",     "B1",     "c14n0",  "c14n1", "z",    "A",  "0",
+    "00",          "1",      "genid1", "genid2", "n3-0",  "b0_a", "_",  "__proto__",
+    "constructor", "length", "a.b",    "a-",     "a..b",  "true", "1e0"};
 
 const std::vector<std::string_view> kLanguages = {
-    "en-us", "de-1996", "es-419", "zh-hant-tw", "x-private", "sl-rozaj-biske", "en-a-bbb-x-c",
-    "gsw",   "i-klingon", "en-x-12345678"};
+    "en-us",          "de-1996",      "es-419", "zh-hant-tw", "x-private",
+    "sl-rozaj-biske", "en-a-bbb-x-c", "gsw",    "i-klingon",  "en-x-12345678"};
 
 struct Datatype {
   std::string_view name;
@@ -70,16 +85,20 @@ struct Datatype {
 };
 
 const std::vector<Datatype> kDatatypes = {
-    {"integer", {"1", "0", "-1", "01", "+1", "-0", "9007199254740993", "1.0", " 1", "1_0", "a", "",
-                 "123456789012345678901234567890", "1\n", "١"}},
-    {"decimal", {"1.5", "1.0", "1", "1.", ".5", "+1.50", "-0.0", "0.00000001", "1e0", "a",
-                 "0.12345678901234567890123456789012"}},
-    {"double", {"1.5E0", "1e0", "1", "1.5", "1.E+01", ".1e-1", "-0.0E0", "INF", "-INF", "NaN",
-                "1e400", "1.2345678901234567E0", "a"}},
+    {"integer",
+     {"1", "0", "-1", "01", "+1", "-0", "9007199254740993", "1.0", " 1", "1_0", "a", "",
+      "123456789012345678901234567890", "1\n", "١"}},
+    {"decimal",
+     {"1.5", "1.0", "1", "1.", ".5", "+1.50", "-0.0", "0.00000001", "1e0", "a",
+      "0.12345678901234567890123456789012"}},
+    {"double",
+     {"1.5E0", "1e0", "1", "1.5", "1.E+01", ".1e-1", "-0.0E0", "INF", "-INF", "NaN", "1e400",
+      "1.2345678901234567E0", "a"}},
     {"boolean", {"true", "false", "1", "0", "TRUE", "a", ""}},
     {"string", {"a", "", "1"}},
-    {"dateTime", {"2000-01-01T00:00:00", "2000-01-01T00:00:00Z", "2000-01-01T00:00:00.000+00:00",
-                  "2000-01-01T24:00:00", "-0001-01-01T00:00:00", "2000-01-01T00:00:00.1234567Z"}},
+    {"dateTime",
+     {"2000-01-01T00:00:00", "2000-01-01T00:00:00Z", "2000-01-01T00:00:00.000+00:00",
+      "2000-01-01T24:00:00", "-0001-01-01T00:00:00", "2000-01-01T00:00:00.1234567Z"}},
     {"date", {"2000-01-01", "2000-01-01Z", "2000-01-01+02:00", "2000-02-30", "12000-01-01"}},
     {"time", {"00:00:00", "00:00:00Z", "12:00:00.50"}},
     {"gYear", {"2000", "0001", "2000Z"}},
@@ -185,9 +204,9 @@ std::string Terms::piece_of_iri() {
     return draw.pick({"%41", "%20", "%c3%a9", "%2F", "%00", "%25"});
   }
   if (risk(Focus::iris, "Unicode in IRIs", 60)) {
-    const char32_t character = draw.chance(50)
-                                   ? name_character(draw.chance(50))
-                                   : draw_within(draw, kClasses[draw.below(kClasses.size())].ranges);
+    const char32_t character =
+        draw.chance(50) ? name_character(draw.chance(50))
+                        : draw_within(draw, kClasses[draw.below(kClasses.size())].ranges);
     return is_ucschar(character) ? utf8(character) : "é";
   }
   return draw.pick({"a", "1", "A"});
@@ -266,8 +285,8 @@ char32_t Terms::name_character(bool first) {
 }
 
 std::string Terms::name(bool as_prefix) {
-  std::string text = !as_prefix && draw.chance(20) ? draw.pick({"0", "_"})
-                                                   : utf8(name_character(true));
+  std::string text =
+      !as_prefix && draw.chance(20) ? draw.pick({"0", "_"}) : utf8(name_character(true));
   draw.repeat(0, 2, [&] {
     text += risk(Focus::labels, "dots in names", 25) ? "." : "";
     text += utf8(name_character(draw.chance(50)));

@@ -135,7 +135,8 @@ std::string Tokens::string(const std::string& content) {
     std::string text;
     for (std::size_t i = 0; i < characters.size(); ++i) {
       const char32_t c = characters[i];
-      const bool closes = !is_long || i + 1 == characters.size() || text.ends_with(std::string(2, mark));
+      const bool closes =
+          !is_long || i + 1 == characters.size() || text.ends_with(std::string(2, mark));
       const bool barred = c == '\\' || (c == static_cast<char32_t>(mark) && closes) ||
                           (!is_long && among(c, U"\r\n"));
       const std::size_t echar = std::u32string_view(U"\t\b\n\r\f\"'\\").find(c);

@@ -84,15 +84,17 @@ class Manifest {
     } else if (type == "RDFC10MapTest") {
       input["args"]["labels"] = true;
       ASSAY_ASSIGN(const std::string labels, content(test["result"]));
-      ASSAY_ASSIGN(input["labels"], in_file(folder_ / relative(test["result"]), parse_json(labels)));
+      ASSAY_ASSIGN(input["labels"],
+                   in_file(folder_ / relative(test["result"]), parse_json(labels)));
     } else {
       ASSAY_ASSIGN(input["nquads"], content(test["result"]));
     }
-    return Vector{{.id = "w3c/canon/" + local_name(entry),
-                   .title = test["name"],
-                   .clause = input.contains("rejected") ? poison_clause() : canonicalization_clause(),
-                   .iri = published(entry, kCanonTests)},
-                  input};
+    return Vector{
+        {.id = "w3c/canon/" + local_name(entry),
+         .title = test["name"],
+         .clause = input.contains("rejected") ? poison_clause() : canonicalization_clause(),
+         .iri = published(entry, kCanonTests)},
+        input};
   }
 
   Result<Vector> syntax_vector(const std::string& entry, const std::string& type,
@@ -152,7 +154,8 @@ void judge_label_map(const Json& input, const Json& reply, Trial& trial) {
     return oracle::write_sorted_nquads(oracle::relabel(quads, labels));
   };
   if (apply(reply.at("labels")) != apply(input.at("labels"))) {
-    explain_canonical(trial, input.at("args"), apply(input.at("labels")), apply(reply.at("labels")));
+    explain_canonical(trial, input.at("args"), apply(input.at("labels")),
+                      apply(reply.at("labels")));
   }
 }
 

@@ -1,0 +1,13 @@
+"""Serd as an adapter, in the strict mode that is serdi's default."""
+
+import subprocess
+
+from converter import SYNTAXES, serve_converter
+
+
+def command(source: str, target: str, base: str) -> list[str]:
+    return ["serdi", "-i", source, "-o", target, "-", base]
+
+
+version = subprocess.check_output(["serdi", "-v"], text=True).split()[1]
+serve_converter("serd", version, command, writers=SYNTAXES, accepted=[0])
