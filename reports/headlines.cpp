@@ -39,12 +39,11 @@ Headline headline_of(const ConformanceRun& run, const Implementation& implementa
 }
 
 Headline headline_of(const ConformanceRun& run, const std::vector<const Implementation*>& peers) {
-  std::uint64_t judged = 0;
+  const std::size_t judged = peers.size();
   std::uint64_t failing = 0;
   Tally all;
   for (const Implementation* peer : peers) {
     const Tally counts = tally(run, peer->name);
-    judged += counts.judged() > 0 ? 1 : 0;
     failing += counts.failed > 0 ? 1 : 0;
     all += counts;
   }
@@ -52,10 +51,10 @@ Headline headline_of(const ConformanceRun& run, const std::vector<const Implemen
       failing > 0 ? fmt::format("{} of {} {} a case", failing, counted(judged, "implementation"),
                                 failing == 1 ? "fails" : "fail")
                   : "No new failure in " + counted(judged, "implementation");
-  return {"Other implementations", all.tone(), verdict,
-          "Their cases: " + (judged > 0 ? all.describe() : "none") + "." +
-              (run.interrupted ? " The run was interrupted." : ""),
-          "conformance"};
+  return {
+      "Other implementations", all.tone(), verdict,
+      "Their cases: " + all.describe() + "." + (run.interrupted ? " The run was interrupted." : ""),
+      "conformance"};
 }
 
 void add_conformance(const ConformanceRun& run, std::vector<Headline>& headlines) {
@@ -63,7 +62,7 @@ void add_conformance(const ConformanceRun& run, std::vector<Headline>& headlines
   for (const Implementation& implementation : run.implementations) {
     if (implementation.skipped_reason.empty() && implementation.reference) {
       headlines.push_back(headline_of(run, implementation));
-    } else if (implementation.skipped_reason.empty()) {
+    } else if (tally(run, implementation.name).judged() > 0) {
       peers.push_back(&implementation);
     }
   }
@@ -72,7 +71,7 @@ void add_conformance(const ConformanceRun& run, std::vector<Headline>& headlines
   } else if (!peers.empty()) {
     headlines.push_back(headline_of(run, peers));
   } else if (headlines.empty()) {
-    headlines.push_back({"Conformance", Tone::muted, "No implementation ran", "", "conformance"});
+    headlines.push_back({"Conformance", Tone::muted, "No case was judged", "", "conformance"});
   }
 }
 

@@ -36,6 +36,8 @@ template <class T>
 class [[nodiscard]] Result : public tl::expected<T, Error> {
  public:
   using tl::expected<T, Error>::expected;
+  // Were this defaulted, each `return {}` would first clear all the room that an Error takes.
+  Result() {}  // NOLINT(modernize-use-equals-default)
 };
 
 using Failure = tl::unexpected<Error>;

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <bit>
-#include <cstdint>
-#include <cstring>
 #include <string_view>
 #include <vector>
+
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
 
 namespace assay {
 
@@ -61,18 +63,18 @@ class WordLines {
     cursor_ = stop;
   }
 
-  // Passes bytes above the space eight at a time, because IRIs are long. May stop early.
+  // Passes bytes above the space sixteen at a time, because IRIs are long. May stop early.
   const char* skip_graphic_bytes(const char* from) const {
-    constexpr std::uint64_t kEachByte = 0x0101010101010101;
-    while (std::endian::native == std::endian::little && end_ - from >= 8) {
-      std::uint64_t bytes = 0;
-      std::memcpy(&bytes, from, sizeof(bytes));
-      const std::uint64_t low_bytes = (bytes - kEachByte * (' ' + 1)) & ~bytes & (kEachByte * 0x80);
+#ifdef __SSE2__
+    for (; end_ - from >= 16; from += 16) {
+      const __m128i bytes = _mm_loadu_si128(reinterpret_cast<const __m128i*>(from));
+      const __m128i above_space = _mm_subs_epu8(bytes, _mm_set1_epi8(' '));
+      const int low_bytes = _mm_movemask_epi8(_mm_cmpeq_epi8(above_space, _mm_setzero_si128()));
       if (low_bytes != 0) {
-        return from + std::countr_zero(low_bytes) / 8;
+        return from + std::countr_zero(static_cast<unsigned>(low_bytes));
       }
-      from += 8;
     }
+#endif
     return from;
   }
 

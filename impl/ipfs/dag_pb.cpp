@@ -76,7 +76,7 @@ std::size_t field_size(std::size_t content_size) {
   return 1 + varint_size(content_size) + content_size;
 }
 
-char* write_field(char* out, char key, ByteView content) {
+[[gnu::always_inline]] inline char* write_field(char* out, char key, ByteView content) {
   *out++ = key;
   out = write_varint(out, content.size());
   return out + content.copy(out, content.size());
@@ -140,7 +140,11 @@ void DagPbEncoder::add_link(CidView cid, const std::optional<std::string_view>& 
                            (tsize ? 1 + varint_size(*tsize) : 0);
   char* out = extend(field_size(size));
   *out++ = kLinksKey;
-  out = write_field(write_varint(out, size), kHashKey, cid.bytes());
+  out = write_varint(out, size);
+  // Told the size of nearly every CID, the compiler copies it without a call.
+  constexpr std::size_t kV0Bytes = 34;
+  out = cid.bytes().size() == kV0Bytes ? write_field(out, kHashKey, {cid.bytes().data(), kV0Bytes})
+                                       : write_field(out, kHashKey, cid.bytes());
   if (name) {
     out = write_field(out, kNameKey, *name);
     last_name_size_ = name->size();

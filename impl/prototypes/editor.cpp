@@ -166,10 +166,7 @@ Result<Imported> Editor::import(const KnowledgeBase& knowledge_base, const Impor
   Importer importer(base, lineage, {.peer = peer_, .slot = imported.first_slot}, writer);
   change_->reserve(base.size() * 3);  // An expression and its two sets.
   for (std::size_t position = 0; position < order.size(); ++position) {
-    // The order jumps about in memory, so the next expression is fetched while this one is hashed.
-    const Expression next = base[order[std::min(position + 1, order.size() - 1)]];
-    __builtin_prefetch(next.added.data());
-    __builtin_prefetch(next.removed.data());
+    prefetch_ahead(base, order, position);
     const Index index = order[position];
     importer.write(index);
     if (!writer.outcome()) {

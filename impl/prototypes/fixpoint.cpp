@@ -10,19 +10,19 @@
 namespace assay::proto {
 namespace {
 
-// The few facts that one expression changes. Every inherited fact is looked up here and nearly all
-// miss, so the table is kept so sparse that a miss is one load and one well-predicted branch.
+// The few facts that one expression changes. Every inherited fact is looked up here, so the table
+// is kept so sparse that a lookup is nearly always one load.
 class ChangedFacts {
  public:
   // Empties the set and makes room for `count` facts.
   void reset(std::size_t count) {
-    for (const std::size_t index : used_) {
-      slots_[index] = kVacant;
+    for (; used_count_ > 0; --used_count_) {
+      slots_[used_[used_count_ - 1]] = kVacant;
     }
-    used_.clear();
     const std::size_t size = std::max(kSlotsMin, std::bit_ceil(count * 4));
     if (size > slots_.size()) {
       slots_.resize(size, kVacant);
+      used_.resize(size);
     }
     shift_ = std::countl_zero(size - 1);
   }
@@ -30,11 +30,27 @@ class ChangedFacts {
   // False if it was there already.
   bool insert(Fact fact) {
     const std::size_t index = locate(key_of(fact));
-    used_.push_back(index);
+    used_[used_count_++] = index;
     return std::exchange(slots_[index], key_of(fact)) == kVacant;
   }
 
-  bool contains(Fact fact) const { return slots_[locate(key_of(fact))] != kVacant; }
+  // Copies the facts that are not in the set to `out`, and returns the end of the copy. It copies
+  // all, and then fills the few gaps from the end, where no fact is left to look at.
+  Fact* copy_others(std::span<const Fact> facts, Fact* out) const {
+    Fact* end = std::copy(facts.begin(), facts.end(), out);
+    for (std::size_t stop = facts.size(); stop > 0;) {
+      const std::size_t start = stop - std::min<std::size_t>(stop, 64);
+      std::uint64_t suspects = mark_occupied(facts.subspan(start, stop - start));
+      for (; suspects != 0; suspects &= suspects - 1) {
+        Fact& suspect = out[stop - 1 - std::countr_zero(suspects)];
+        if (slots_[locate(key_of(suspect))] != kVacant) {
+          suspect = *--end;
+        }
+      }
+      stop = start;
+    }
+    return end;
+  }
 
  private:
   static constexpr std::uint64_t kVacant = UINT64_MAX;
@@ -42,9 +58,23 @@ class ChangedFacts {
 
   static std::uint64_t key_of(Fact fact) { return std::bit_cast<std::uint64_t>(fact); }
 
-  std::size_t locate(std::uint64_t key) const {
+  std::size_t home_of(std::uint64_t key) const {
     constexpr std::uint64_t kGoldenRatio = 0x9E3779B97F4A7C15;
-    std::size_t index = (key * kGoldenRatio) >> shift_;
+    return (key * kGoldenRatio) >> shift_;
+  }
+
+  // A bit for each of up to 64 facts, the last one lowest: whether its first slot is in use.
+  std::uint64_t mark_occupied(std::span<const Fact> facts) const {
+    std::uint64_t marks = 0;
+#pragma GCC unroll 2
+    for (const Fact fact : facts) {
+      marks += marks + static_cast<std::uint64_t>(slots_[home_of(key_of(fact))] < kVacant);
+    }
+    return marks;
+  }
+
+  std::size_t locate(std::uint64_t key) const {
+    std::size_t index = home_of(key);
     while (slots_[index] != kVacant && slots_[index] != key) {
       index = (index + 1) & (UINT64_MAX >> shift_);
     }
@@ -53,6 +83,7 @@ class ChangedFacts {
 
   std::vector<std::uint64_t> slots_;
   std::vector<std::size_t> used_;
+  std::size_t used_count_ = 0;
   int shift_ = 0;
 };
 
@@ -77,10 +108,7 @@ class FixpointBuilder {
     }
     Fact* const first_inherited = end;
     const bool clears_a_property = note_removals(index, expression.removed);
-    for (const Fact fact : inherited) {
-      *end = fact;
-      end += static_cast<int>(!changed_.contains(fact));
-    }
+    end = changed_.copy_others(inherited, end);
     if (clears_a_property) {
       end = std::remove_if(first_inherited, end,
                            [&](Fact fact) { return cleared_by_[fact.property] == index; });
@@ -129,7 +157,9 @@ Result<Fixpoint> fixpoint(const KnowledgeBase& knowledge_base, std::size_t facts
   ASSAY_ASSIGN(const Lineage lineage, trace_lineage(knowledge_base));
   FixpointBuilder builder(knowledge_base);
   Fixpoint& result = builder.result();
-  for (const Index index : lineage.order) {
+  for (std::size_t position = 0; position < lineage.order.size(); ++position) {
+    prefetch_ahead(knowledge_base, lineage.order, position);
+    const Index index = lineage.order[position];
     const Expression expression = knowledge_base[index];
     const Index base = lineage.index_of[expression.base.target];
     builder.derive(index, expression, base == kNoIndex ? std::span<const Fact>() : result[base]);

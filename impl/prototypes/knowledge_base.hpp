@@ -76,6 +76,10 @@ class KnowledgeBase {
             .added = {first, record.added_count},
             .removed = {first + record.added_count, record.removed_count}};
   }
+  // A hint that expression `index` will be read soon.
+  [[gnu::always_inline]] void prefetch(std::size_t index) const {
+    __builtin_prefetch(&records_[index]);
+  }
 
   // Every id that is mentioned, whether or not an expression defines it.
   const Interner& ids() const { return ids_; }
