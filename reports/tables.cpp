@@ -145,19 +145,19 @@ std::vector<std::string> skip_notes(const ConformanceRun& run) {
 
 Table target_table(const BenchmarkResults& results) {
   Table table{
-      {"Benchmark", "Against", "Assay", "Measured", "Target", "Verdict"}, {}, 2, results.notes};
+      {"Verdict", "Benchmark", "Measured", "Target", "Assay", "Against"}, {}, 2, results.notes};
   for (const Target& target : targets_of(results)) {
     const double limit = *target.against->target_ratio;
     const bool as_speedup = target.against->role == Role::peer && limit < 1;
     const Timing* reference = reference_of(*target.benchmark);
     const Cell verdict = target.met() ? Cell{"met", Tone::good} : Cell{"missed", Tone::warning};
     table.rows.push_back(
-        {{target.group->id + "/" + target.benchmark->input},
-         {target.against->name + ": " + label_of(*target.against)},
-         reference == nullptr ? kAbsent : Cell{label_of(*reference)},
+        {target.ratio ? verdict : Cell{"not measured", Tone::muted},
+         {target.group->id + "/" + target.benchmark->input},
          target.ratio ? Cell{describe_ratio(*target.ratio, as_speedup)} : kAbsent,
          {as_speedup ? "≥ " + format_ratio(1 / limit) : "≤ " + format_ratio(limit)},
-         target.ratio ? verdict : Cell{"not measured", Tone::muted}});
+         reference == nullptr ? kAbsent : Cell{label_of(*reference)},
+         {target.against->name + ": " + label_of(*target.against)}});
   }
   return table;
 }

@@ -33,7 +33,8 @@ std::string chart_of(const BenchmarkGroup& group) {
   }
   for (std::size_t i = 0; i < rows.size(); ++i) {
     for (const PublishedTime& time : group.benchmarks[i].published) {
-      if (time.seconds) {
+      // A source that rounds to whole units may print 0, which a log scale cannot show.
+      if (time.seconds > 0.0) {
         rows[i].dots.push_back({series_named(series, time.name + " †", true), *time.seconds});
       }
     }
