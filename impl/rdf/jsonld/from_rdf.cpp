@@ -287,8 +287,8 @@ class Serializer {
       value["@type"] = "@json";
     } else if (!literal.language().empty()) {
       value["@language"] = literal.language();
-    } else if (datatype != kXsdString && !(options_.rdf_direction == RdfDirection::i18n_datatype &&
-                                           add_i18n_entries(datatype, value))) {
+    } else if (datatype != kXsdString && (options_.rdf_direction != RdfDirection::i18n_datatype ||
+                                          !add_i18n_entries(datatype, value))) {
       value["@type"] = datatype;
     }
     return value;

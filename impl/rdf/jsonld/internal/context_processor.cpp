@@ -194,7 +194,7 @@ Result<const Context*> ContextProcessor::apply_definition(const Context& active,
 // Step 5.5, and the entries that version 1.0 lacks.
 Result<void> ContextProcessor::check_version(const Json& definition) {
   const Json* version = find(definition, "@version");
-  if (version != nullptr && !(version->is_number() && version->get<double>() == 1.1)) {
+  if (version != nullptr && (!version->is_number() || version->get<double>() != 1.1)) {
     return documents_.wrong_value("invalid @version value", *version,
                                   "@version must be the number 1.1");
   }

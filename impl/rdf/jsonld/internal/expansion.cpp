@@ -35,7 +35,7 @@ unsigned container_of(const TermDefinition* term) {
 // Step 7: values and references still belong to the node whose context does not propagate.
 bool starts_new_node(const Context& context, const Json& element) {
   return !has_key_for(context, element, "@value") &&
-         !(element.size() == 1 && has_key_for(context, element, "@id"));
+         (element.size() != 1 || !has_key_for(context, element, "@id"));
 }
 
 // Step 12.
