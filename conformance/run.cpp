@@ -152,7 +152,7 @@ class Runner {
     const Plan plan{.seed = settings_.seed,
                     .inputs = hunting ? Plan::kEndless : results_.inputs_per_property,
                     .shrink_seconds = settings_.shrink_seconds,
-                    .shrink_deadline = deadline_in(seconds_left(1))};
+                    .cutoff = deadline_in(seconds_left(1))};
     for (Entrant& entrant : entrants_) {
       const std::size_t before = tasks_.size();
       std::size_t index = 0;
@@ -258,15 +258,13 @@ class Runner {
         answers.emplace_back();
         continue;
       }
-      const Trial::Record record = judge(law, *exhibit.input, *entrant.idle_sessions[0].adapter);
-      if (interrupted()) {
+      const auto record = judge_until(deadline, law, *exhibit.input, entrant.idle_sessions[0]);
+      if (!record) {
         break;
       }
-      answers.emplace_back(answer_of(entrant.entry.name, record));
-      if (!record.rulings.empty() && record.rulings.back().finding.kind == FailureKind::timeout) {
-        ++timeouts;
-      }
-      if (timeouts >= kAnswerTimeoutsMax || Clock::now() > deadline) {
+      answers.emplace_back(answer_of(entrant.entry.name, *record));
+      timeouts += timed_out(*record) ? 1 : 0;
+      if (timeouts >= kAnswerTimeoutsMax) {
         break;
       }
     }

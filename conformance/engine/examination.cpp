@@ -20,7 +20,7 @@ constexpr double kShrinkAttemptsMax = 4000;
 constexpr double kFamiliarCauseTimeShare = 0.1;
 // A search for a smaller input that hangs waits only this share of the deadline for each.
 constexpr double kHangSearchTimeoutShare = 0.05;
-constexpr double kHangSearchTimeoutMinSeconds = 0.2;
+constexpr double kSearchTimeoutMinSeconds = 0.2;
 constexpr std::size_t kTextMaxBytes = 64 << 10;
 
 bool same_cause(const Trial::Ruling& left, const Trial::Ruling& right) {
@@ -95,6 +95,28 @@ Trial::Record judge(const Law& law, const Json& input, Adapter& adapter) {
   return std::move(record);
 }
 
+std::optional<Trial::Record> judge_until(Clock::time_point cutoff, const Law& law,
+                                         const Json& input, Session& session) {
+  const double seconds_left = -seconds_since(cutoff);
+  if (seconds_left <= 0) {
+    return std::nullopt;
+  }
+  const bool hurried = seconds_left < session.timeout_seconds;
+  session.adapter->set_timeout(hurried ? seconds_left : session.timeout_seconds);
+  Trial::Record record = judge(law, input, *session.adapter);
+  session.adapter->set_timeout(session.timeout_seconds);
+  if (interrupted() || (hurried && timed_out(record))) {
+    return std::nullopt;
+  }
+  return record;
+}
+
+bool timed_out(const Trial::Record& record) {
+  return std::ranges::any_of(record.rulings, [](const Trial::Ruling& ruling) {
+    return ruling.finding.kind == FailureKind::timeout;
+  });
+}
+
 std::string fit_for_results(std::string_view text) {
   std::string fit;
   std::size_t offset = 0;
@@ -142,10 +164,11 @@ void Examination::judge_next(Session& session) {
                    size_for(tried_, planned_));
   }
   const Json& input = sample ? sample->input() : case_->input;
-  const Trial::Record record = judge(case_->law, input, *session.adapter);
-  if (interrupted()) {
+  const std::optional<Trial::Record> judged = judge_until(plan_.cutoff, case_->law, input, session);
+  if (!judged) {
     return;
   }
+  const Trial::Record& record = *judged;
   ++tried_;
   for (const bool strike : record.strikes) {
     session.strikes = strike ? session.strikes + 1 : 0;
@@ -156,16 +179,12 @@ void Examination::judge_next(Session& session) {
     return;
   }
   ++judged_;
-  bool fails = false;
-  for (const Trial::Ruling& ruling : record.rulings) {
-    fails = fails || ruling.verdict == Verdict::fail;
-    if (ruling.finding.kind == FailureKind::timeout) {
-      ++timeouts_;
-      ++session.timeouts;
-      abandoned_ = (planned_ == Plan::kEndless ? timeouts_ : session.timeouts) >= kTimeoutsMax;
-    }
+  failed_ += std::ranges::count(record.rulings, Verdict::fail, &Trial::Ruling::verdict) > 0 ? 1 : 0;
+  if (timed_out(record)) {
+    ++timeouts_;
+    ++session.timeouts;
+    abandoned_ = (planned_ == Plan::kEndless ? timeouts_ : session.timeouts) >= kTimeoutsMax;
   }
-  failed_ += fails ? 1 : 0;
   file_causes(input, record, sample);
 }
 
@@ -202,7 +221,7 @@ void Examination::file_causes(const Json& input, const Trial::Record& record,
 double Examination::shrink_seconds_for(const Cause& cause, Session& session) const {
   const Finding& finding = cause.ruling.finding;
   const bool is_familiar = session.times_shrunk[finding.cause]++ > 0;
-  if (Clock::now() > plan_.shrink_deadline ||
+  if (Clock::now() > plan_.cutoff ||
       (finding.kind == FailureKind::timeout && (is_familiar || !session.has_replied))) {
     return 0;
   }
@@ -211,9 +230,18 @@ double Examination::shrink_seconds_for(const Cause& cause, Session& session) con
 
 void Examination::shrink(Cause& cause, Session& session) {
   const Sample sample = *std::exchange(cause.sample, std::nullopt);
-  const bool hangs = cause.ruling.finding.kind == FailureKind::timeout;
   const double seconds = shrink_seconds_for(cause, session);
   if (seconds <= 0) {
+    return;
+  }
+  const Law& law = case_->law;
+  const bool hangs = cause.ruling.finding.kind == FailureKind::timeout;
+  if (const auto again =
+          hangs ? std::nullopt : judge_until(plan_.cutoff, law, cause.input, session);
+      again && find_ruling(*again, cause.ruling) == nullptr) {
+    std::string& detail = cause.ruling.finding.detail;
+    detail += detail.empty() ? "" : "; ";
+    detail += "it did not recur when the input was sent again, so earlier requests may play a part";
     return;
   }
   const Clock::time_point start = Clock::now();
@@ -221,31 +249,24 @@ void Examination::shrink(Cause& cause, Session& session) {
   Cause smallest = cause;
   const auto still_fails = [&](const Json& candidate) {
     ++attempts;
-    return adopt(smallest, candidate, judge(case_->law, candidate, *session.adapter));
+    return adopt(smallest, candidate, judge(law, candidate, *session.adapter));
   };
-  if (!hangs && !still_fails(cause.input) && !interrupted()) {
-    std::string& detail = cause.ruling.finding.detail;
-    detail += detail.empty() ? "" : "; ";
-    detail += "it did not recur when the input was sent again, so earlier requests may play a part";
-    return;
-  }
   const auto budget_spent = [&] {
-    if (interrupted() || Clock::now() > plan_.shrink_deadline) {
+    if (interrupted() || Clock::now() > plan_.cutoff) {
       return 1.0;
     }
     return std::max(attempts / kShrinkAttemptsMax, seconds_since(start) / seconds);
   };
-  if (hangs) {
-    session.adapter->set_timeout(std::min(
-        session.timeout_seconds,
-        std::max(session.timeout_seconds * kHangSearchTimeoutShare, kHangSearchTimeoutMinSeconds)));
-  }
+  const double patience = hangs ? session.timeout_seconds * kHangSearchTimeoutShare : seconds;
+  session.adapter->set_timeout(
+      std::min(session.timeout_seconds, std::max(patience, kSearchTimeoutMinSeconds)));
   const Json result = sample.shrink({still_fails, budget_spent});
   session.adapter->set_timeout(session.timeout_seconds);
-  // Only the whole deadline shows that an input hangs, and is not merely slow.
-  const bool is_proven = !hangs && result == smallest.input;
-  if (is_proven || (result != cause.input && !interrupted() && still_fails(result))) {
+  if (!hangs) {
     cause = std::move(smallest);
+  } else if (result != cause.input) {
+    // Only the whole deadline shows that an input hangs, and is not merely slow.
+    adopt(cause, result, judge_until(plan_.cutoff, law, result, session).value_or(Trial::Record()));
   }
 }
 

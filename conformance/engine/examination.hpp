@@ -31,6 +31,12 @@ struct Session {
 // Applies a law to one input. No exception leaves it.
 Trial::Record judge(const Law& law, const Json& input, Adapter& adapter);
 
+// The same, but gives up at `cutoff`. That comes to nothing, for the adapter did not have its time.
+std::optional<Trial::Record> judge_until(Clock::time_point cutoff, const Law& law,
+                                         const Json& input, Session& session);
+
+bool timed_out(const Trial::Record& record);
+
 // Text from anywhere as results.json needs it: valid UTF-8, and cut short if very long.
 std::string fit_for_results(std::string_view text);
 
@@ -40,7 +46,7 @@ struct Plan {
   std::uint64_t seed = 1;
   std::uint64_t inputs = 1;  // For a property, before its share is applied.
   double shrink_seconds = 0;
-  Clock::time_point shrink_deadline = kNever;  // For the whole run.
+  Clock::time_point cutoff = kNever;  // For the whole run: no request outlasts it.
 };
 
 // One implementation on one case, in as many turns as it takes. The case must outlive it.

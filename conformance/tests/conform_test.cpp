@@ -286,6 +286,12 @@ TEST_F(Conform, ATimeBudgetEndsAnEndlessRun) {
   EXPECT_FALSE(run.interrupted);
 }
 
+TEST_F(Conform, ARequestCutShortByTheBudgetIsNoTimeout) {
+  EXPECT_EQ(try_mock("hang", "--time 1 --timeout 500").status, 0);
+  EXPECT_EQ(first_outcome().verdict, Verdict::skipped);
+  EXPECT_EQ(first_outcome().reason, "the time was up");
+}
+
 TEST_F(Conform, AnAdapterThatTheUserStartsCanConnect) {
   const std::string listen = "assay conform --case proto/check --cases 5 --impl listen:";
   const std::string wait = " 2>log & until grep -q Waiting log; do sleep 0.05; done; ";
