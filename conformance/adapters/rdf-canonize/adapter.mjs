@@ -9,13 +9,15 @@ const parser = new Parser({ format: 'N-Quads', blankNodePrefix: '' });
  * The library as its documentation shows it: its own parser, at its default work limit.
  * @param {string} nquads
  * @param {string} hash
+ * @param {Map<string, string>} canonicalIdMap Receives the issued labels.
  * @returns {Promise<string>}
  */
-function asDocumented(nquads, hash) {
+function asDocumented(nquads, hash, canonicalIdMap) {
   return rdfCanonize.canonize(nquads, {
     algorithm,
     inputFormat: 'application/n-quads',
     messageDigestAlgorithm: hash,
+    canonicalIdMap,
   });
 }
 
@@ -34,9 +36,13 @@ function atFullSpeed(nquads, hash) {
   });
 }
 
-/** @param {{nquads: string, hash?: string, benchmark?: boolean}} args */
-async function canonicalize({ nquads, hash = 'sha256', benchmark }) {
-  return { nquads: benchmark ? atFullSpeed(nquads, hash) : await asDocumented(nquads, hash) };
+/** @param {{nquads: string, hash?: string, labels?: boolean, benchmark?: boolean}} args */
+async function canonicalize({ nquads, hash = 'sha256', labels, benchmark }) {
+  if (benchmark) return { nquads: atFullSpeed(nquads, hash) };
+  /** @type {Map<string, string>} */
+  const issued = new Map();
+  const canonical = await asDocumented(nquads, hash, issued);
+  return { nquads: canonical, labels: labels ? Object.fromEntries(issued) : undefined };
 }
 
 /** @param {{nquads: string[], hash?: string}} args */
