@@ -1,0 +1,56 @@
+#pragma once
+
+#include <deque>
+
+#include "assay/p2p/connection.hpp"
+#include "assay/p2p/internal/stream_table.hpp"
+
+namespace assay::p2p {
+
+// What is said on the streams of a connection. See Connection for the public functions.
+class StreamProtocols final : private StreamTable::User {
+ public:
+  // Opens identify. `local` must outlive this.
+  StreamProtocols(const LocalPeer& local, Bytes remote_address, std::unique_ptr<Muxer> muxer,
+                  Instant now);
+
+  Result<void> receive(ByteView& input, Instant now) { return table_.receive(input, now); }
+  Result<Bytes> take_output(Instant now);
+  Result<void> expire(Instant now);
+
+  const std::optional<Identify>& identified() const { return identified_; }
+  Arrivals take_arrivals();
+  void send(Envelope envelope, Instant now);
+  void ping(std::uint64_t exchange, ByteView payload, Instant now);
+  void abandon();
+  std::size_t buffered_bytes() const { return table_.buffered_bytes() + queued_bytes_; }
+
+ private:
+  Result<bool> on_ready(Stream& stream) override;
+  void on_sent(Stream& stream, std::size_t size) override;
+  void on_gone(Stream& stream) override;
+
+  Result<bool> negotiate(Stream& stream, ByteView& input);
+  void start_serving(Stream& stream, std::string_view protocol);
+  Result<void> serve(Stream& stream, ByteView& input);
+  Result<void> read_answer(Stream& stream, ByteView& input);
+  void arrive(Envelope envelope);
+
+  Stream& open(Stream::Use use, std::string_view protocol, Instant now);
+  void send_notice(const Envelope& notice, Instant now);
+  void send_reply(const Envelope& reply, Instant now);
+  void open_requests(Instant now);
+  void finish(Stream& stream);
+
+  const LocalPeer& local_;
+  Bytes remote_address_;
+  StreamTable table_;
+  std::optional<Identify> identified_;
+  Arrivals arrivals_;
+  std::array<std::optional<StreamId>, kProtocolCount> notice_streams_;
+  std::deque<Envelope> waiting_requests_;
+  std::size_t open_requests_ = 0;
+  std::size_t queued_bytes_ = 0;  // Of the arrivals.
+};
+
+}  // namespace assay::p2p
