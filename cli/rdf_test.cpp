@@ -60,8 +60,9 @@ TEST_F(RdfCommand, NamesThePlaceOfAnErrorAndPrintsNothingElse) {
 TEST_F(RdfCommand, HashesWhatCanonPrints) {
   output("assay generate grid 3 > grid.nq");
   for (const std::string hash : {"sha256", "sha384"}) {
-    EXPECT_EQ(output("assay rdf hash grid.nq --hash " + hash),
-              output("assay rdf canon grid.nq --hash " + hash + " | " + hash + "sum | tr -d ' -'"));
+    const std::string setting = "hash=" + hash + "; ";
+    EXPECT_EQ(output(setting + "assay rdf hash grid.nq --hash $hash"),
+              output(setting + "assay rdf canon grid.nq --hash $hash | ${hash}sum | tr -d ' -'"));
   }
   const std::string hash = output("assay rdf hash grid.nq").substr(0, 64);
   EXPECT_EQ(output("assay rdf hash grid.nq - < grid.nq"), hash + "  grid.nq\n" + hash + "  -\n");
