@@ -7,12 +7,10 @@ from typing import Callable, Sequence
 
 from serve import Json, Operation, serve
 
-# From the two syntaxes and the base, to the command's words.
+# From the two syntaxes and the base, which may be empty, to the command's words.
 Command = Callable[[str, str, str], list[str]]
 
 SYNTAXES = ("ntriples", "nquads", "turtle", "trig")
-# The commands want a base even where the text has no use for one.
-NO_BASE = "urn:no-base"
 
 
 def convert(command: list[str], text: str, accepted: Sequence[int]) -> str:
@@ -31,11 +29,11 @@ def serve_converter(
     """`accepted` holds the exit statuses that are no refusal."""
 
     def read(syntax: str, args: Json) -> Json:
-        words = command(syntax, "nquads", args.get("base", NO_BASE))
+        words = command(syntax, "nquads", args.get("base", ""))
         return {"nquads": convert(words, args["text"], accepted)}
 
     def write(syntax: str, args: Json) -> Json:
-        return {"text": convert(command("nquads", syntax, NO_BASE), args["nquads"], accepted)}
+        return {"text": convert(command("nquads", syntax, ""), args["nquads"], accepted)}
 
     operations: dict[str, Operation] = {f"rdf.read_{it}": partial(read, it) for it in SYNTAXES}
     operations |= {f"rdf.write_{it}": partial(write, it) for it in writers}

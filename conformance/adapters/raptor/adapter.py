@@ -9,7 +9,9 @@ ONLY_WARNINGS = 2
 
 def command(source: str, target: str, base: str) -> list[str]:
     no_network = ["--feature", "noNet", "--feature", "noFile"]
-    return ["rapper", "--quiet", *no_network, "-i", source, "-o", target, "-O", "-", "-", base]
+    # Standard input must have a base, and "-O -" keeps it out of the output.
+    syntaxes = ["-i", source, "-o", target, "-O", "-"]
+    return ["rapper", "--quiet", *no_network, *syntaxes, "-", base or "urn:no-base"]
 
 
 version = subprocess.check_output(["rapper", "--version"], text=True).strip()

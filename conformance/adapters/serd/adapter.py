@@ -6,7 +6,7 @@ from converter import SYNTAXES, serve_converter
 
 
 def command(source: str, target: str, base: str) -> list[str]:
-    return ["serdi", "-i", source, "-o", target, "-", base]
+    return ["serdi", "-i", source, "-o", target, "-", *([base] if base else [])]
 
 
 version = subprocess.check_output(["serdi", "-v"], text=True).split()[1]

@@ -35,6 +35,8 @@ class Terms {
   // inputs, and otherwise `percent` times in 100.
   bool risk(Focus area, std::string_view name, unsigned percent = 40);
 
+  Focus focus() const { return focus_; }
+
   // Keeps the draws of `part` to themselves, so that shrinking it leaves the rest as it is.
   template <class Part>
   auto scoped(const Part& part) {
