@@ -10,8 +10,6 @@ from serve import Json, Operation, serve
 # From the two syntaxes and the base, which may be empty, to the command's words.
 Command = Callable[[str, str, str], list[str]]
 
-SYNTAXES = ("ntriples", "nquads", "turtle", "trig")
-
 
 def convert(command: list[str], text: str, accepted: Sequence[int]) -> str:
     done = subprocess.run(command, input=text.encode(), capture_output=True, check=False)
@@ -24,7 +22,7 @@ def convert(command: list[str], text: str, accepted: Sequence[int]) -> str:
 
 
 def serve_converter(
-    name: str, version: str, command: Command, writers: Sequence[str], accepted: Sequence[int]
+    name: str, version: str, command: Command, syntaxes: Sequence[str], accepted: Sequence[int]
 ) -> None:
     """`accepted` holds the exit statuses that are no refusal."""
 
@@ -35,6 +33,6 @@ def serve_converter(
     def write(syntax: str, args: Json) -> Json:
         return {"text": convert(command("nquads", syntax, ""), args["nquads"], accepted)}
 
-    operations: dict[str, Operation] = {f"rdf.read_{it}": partial(read, it) for it in SYNTAXES}
-    operations |= {f"rdf.write_{it}": partial(write, it) for it in writers}
+    operations: dict[str, Operation] = {f"rdf.read_{it}": partial(read, it) for it in syntaxes}
+    operations |= {f"rdf.write_{it}": partial(write, it) for it in syntaxes}
     serve(name, version, operations)

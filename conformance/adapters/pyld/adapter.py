@@ -1,12 +1,15 @@
 """PyLD as an adapter."""
 
 import json
+import re
 
 from pyld import jsonld
 
 from serve import Json, Unsupported, serve
 
 NQUADS = {"format": "application/n-quads"}
+# RDFC-1.0 escapes these. URDNA2015, which PyLD implements, does not.
+CONTROLS = re.compile("[\\x00-\\x08\\x0b\\x0c\\x0e-\\x1f\\x7f]")
 
 
 def options_of(args: Json) -> Json:
@@ -38,7 +41,10 @@ def canonicalize(args: Json) -> Json:
     if args.get("hash", "sha256") != "sha256":
         raise Unsupported("URDNA2015 has SHA-256 only")
     options = {"algorithm": "URDNA2015", "inputFormat": NQUADS["format"]}
-    return {"nquads": jsonld.normalize(args["nquads"], options_of(args) | NQUADS | options)}
+    nquads = jsonld.normalize(args["nquads"], options_of(args) | NQUADS | options)
+    if CONTROLS.search(nquads):
+        raise Unsupported("URDNA2015 does not escape control characters")
+    return {"nquads": nquads}
 
 
 serve(

@@ -2,7 +2,7 @@
 
 import subprocess
 
-from converter import SYNTAXES, serve_converter
+from converter import serve_converter
 
 
 def command(source: str, target: str, base: str) -> list[str]:
@@ -10,4 +10,4 @@ def command(source: str, target: str, base: str) -> list[str]:
 
 
 version = subprocess.check_output(["serdi", "-v"], text=True).split()[1]
-serve_converter("serd", version, command, writers=SYNTAXES, accepted=[0])
+serve_converter("serd", version, command, ["ntriples", "nquads", "turtle", "trig"], accepted=[0])

@@ -1,5 +1,7 @@
 #include "conformance/suites/jsonld/contexts.hpp"
 
+#include "assay/base/hash.hpp"
+
 namespace assay::conformance::jsonld_suite {
 namespace {
 
@@ -47,12 +49,6 @@ void Contexts::draw_defaults(Frame& frame) {
   }
 }
 
-Tree Contexts::publish(const Tree& definitions) {
-  const std::string url = "https://contexts.example/" + std::to_string(remote_.size());
-  remote_[url] = definitions;
-  return string(url);
-}
-
 Tree Contexts::open_plain(Scope& scope, bool propagates) {
   Frame frame = scope.frames.empty() ? Frame{.base = base_} : scope.innermost();
   frame.definitions = object();
@@ -72,7 +68,7 @@ Tree Contexts::open(Scope& scope) {
     draw_defaults(scope.frames.back());
     // A remote context's @base is ignored.
     if (spelling("remote contexts", 30) && !context->find("@base")) {
-      const Tree url = publish(context);
+      const Tree url = remote_.emplace_back(string(""), context).first;
       context = spelling("@import", 60) ? object({{"@import", url}}) : url;
     }
     if (resets) {
@@ -174,10 +170,24 @@ std::string Contexts::vocabulary_item(const Scope& scope, const rdf_suite::Term&
   });
 }
 
-Json Contexts::remote_documents() const {
+std::optional<std::string> Contexts::expired_term(const Scope& scope) {
+  if (scope.expired.empty()) {
+    return std::nullopt;
+  }
+  std::string name = fresh_name();
+  terms_.draw.pick(scope.expired)->add(name, string(kDecoy));
+  return name;
+}
+
+Json Contexts::publish_remote_contexts() {
   Json documents = Json::object();
-  for (const auto& [url, definitions] : remote_) {
-    documents[url] = "{\"@context\": " + write(definitions) + "}";
+  for (const auto& [reference, definitions] : remote_) {
+    const std::string text = "{\"@context\": " + write(definitions) + "}";
+    // A processor may cache a context, so one URL must never stand for two.
+    const std::string url =
+        "https://contexts.example/" + to_hex(as_bytes(sha256(text))).substr(0, 12);
+    reference->text = dump_json(url);
+    documents[url] = text;
   }
   return documents;
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <map>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
@@ -56,21 +56,23 @@ class Contexts {
   // The same as a key or a type.
   std::string vocabulary_item(const Scope& scope, const rdf_suite::Term& node);
 
-  // JSON text by URL.
-  Json remote_documents() const;
+  // A term that only an expired context defines, if there is such a context.
+  std::optional<std::string> expired_term(const Scope& scope);
+
+  // JSON text by URL. Call it before the document is written: it settles the URLs.
+  Json publish_remote_contexts();
 
  private:
   std::string fresh_name();
   std::string compact(const Scope& scope, const std::string& iri);
   std::string without_term(const Scope& scope, const std::string& iri);
   void draw_defaults(Frame& frame);
-  Tree publish(const Tree& definitions);
 
   Terms& terms_;
   std::string base_;
   std::set<std::string> term_names_;
-  std::set<std::string> vocabulary_names_;  // These must never become terms.
-  std::map<std::string, Tree> remote_;
+  std::set<std::string> vocabulary_names_;     // These must never become terms.
+  std::vector<std::pair<Tree, Tree>> remote_;  // Each URL, and the context that it stands for.
 };
 
 }  // namespace assay::conformance::jsonld_suite

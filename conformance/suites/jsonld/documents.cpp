@@ -50,10 +50,11 @@ class Author {
     }
     const bool last = contexts_.spelling("@context last", 30);
     root->members.emplace(last ? root->members.end() : root->members.begin(), "@context", context);
+    Json remote = contexts_.publish_remote_contexts();
     const std::string text = write(root);
     Json input = {{"base", base_}, {"nquads", oracle::write_nquads(quads_)}};
     input["document"] = terms_.risk(Focus::strings, "JSON escapes") ? escape_more(text) : text;
-    if (Json remote = contexts_.remote_documents(); !remote.empty()) {
+    if (!remote.empty()) {
       input["contexts"] = std::move(remote);
     }
     return input;
@@ -114,7 +115,7 @@ class Author {
     if (contexts_.spelling("embedded contexts", 40) && !options.is_root) {
       context = contexts_.open(place.scope);
     }
-    if (!draw_.chance(30) && !options.self) {
+    if (draw_.chance(70) && !options.self) {
       const Value id = reference(place);
       self.tree->add(keyword(place, "@id"), id.tree);
       self.term = id.term;
@@ -125,6 +126,11 @@ class Author {
       property({place, self.tree, self.term, terms_.predicate()});
     });
     extras(place, self);
+    if (contexts_.spelling("expired terms", 70) && place.scope.innermost().vocabulary.empty()) {
+      if (const auto term = contexts_.expired_term(place.scope)) {
+        self.tree->add(*term, string("a"));
+      }
+    }
     if (construct("keys in any order", 50)) {
       draw_.repeat(1, 1, [&] { draw_.shuffle(self.tree->members); });
     }

@@ -24,10 +24,10 @@ struct Area {
 const Area kAreas[] = {
     {Focus::strings, "strings", "Any characters", 0.5},
     {Focus::values, "values", "Any numbers, datatypes, language tags and JSON literals", 2},
-    {Focus::iris, "iris", "Any IRIs, absolute, compact and relative", 1},
+    {Focus::iris, "iris", "Any IRIs, absolute, compact and relative", 3},
     {Focus::labels, "labels", "Any blank node labels and names of terms", 0.5},
-    {Focus::layout, "contexts", "Embedded, scoped, remote and null contexts", 1.5},
-    {Focus::structure, "structure", "Lists, maps, graphs, nests and reverse properties", 1.5},
+    {Focus::layout, "contexts", "Embedded, scoped, remote and null contexts", 2.5},
+    {Focus::structure, "structure", "Lists, maps, graphs, nests and reverse properties", 2},
     {Focus::everything, "mixed", "All of these together", 1},
 };
 
@@ -119,7 +119,7 @@ std::string show_document(const Json& input) {
   return text;
 }
 
-// Only sound lists: the algorithm itself loses quads of some that are shared or typed.
+// Lists come from documents, so they are sound: the algorithm itself loses quads of some others.
 Json draw_dataset(Draw& draw, Focus focus) {
   if (focus == Focus::structure) {
     return {{"nquads", draw_document(draw, focus).at("nquads")}};

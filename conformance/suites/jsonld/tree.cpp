@@ -134,8 +134,8 @@ Tree draw_json(Terms& terms, int depth) {
   Tree tree = kind == 3 ? array() : object();
   draw.repeat(0, 3, [&] {
     // Keys that engines order in their own ways, and keys that mean something outside a literal.
-    const std::string key = draw.pick({"b", "a", "10", "9", "", "\uFF21", "\U0001F600", "@id",
-                                       "@value", "toJSON", "__proto__", "A"});
+    const std::string key = draw.pick(
+        {"b", "a", "10", "9", "", "é", "\U0001F600", "@id", "@value", "toJSON", "__proto__", "A"});
     if (kind == 3 || !tree->find(key)) {
       tree->members.emplace_back(kind == 3 ? "" : key, draw_json(terms, depth + 1));
     }

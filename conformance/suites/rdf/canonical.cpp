@@ -245,9 +245,10 @@ void add_oracle_cases(Suite& suite) {
   const auto add = [&](const char* id, const char* title, double share, const DrawText& text) {
     suite.add(info_of(id, title, share), law_of(judge_against_oracle), inputs(text));
   };
-  add("strings", "Any characters, escaped in any way", 2, documents(Focus::strings));
+  add("strings", "Any characters, escaped in any way", 4, documents(Focus::strings));
+  add("order", "Lines that differ in one character", 1, shapes(draw_neighbours));
   add("iris", "Any IRIs", 0.5, documents(Focus::iris));
-  add("labels", "Any blank node labels", 0.5, documents(Focus::labels));
+  add("labels", "Any blank node labels", 1, documents(Focus::labels));
   add("values", "Any datatypes, lexical forms and language tags", 1, documents(Focus::values));
   add("layout", "Any spaces, comments and line ends", 0.5, documents(Focus::layout));
   add("mixed", "All kinds of term and spelling together", 0.5, documents(Focus::everything));
@@ -287,8 +288,8 @@ void add_refusal_cases(Suite& suite) {
              .level = Level::should,
              .share = 2},
             {{kOperation}, judge_invalid, show_request}, Generator{damaged, drop_lines});
-  suite.add({"canonical/poison", "A clique of 12 blank nodes is refused", poison_clause()},
-            {{kOperation}, judge_poison}, Json{{"clique", 12}});
+  suite.add({"canonical/poison", "A clique of 10 blank nodes is refused", poison_clause()},
+            {{kOperation}, judge_poison}, Json{{"clique", 10}});
 }
 
 }  // namespace

@@ -1,3 +1,6 @@
+#include <absl/strings/ascii.h>
+#include <absl/strings/match.h>
+
 #include <set>
 
 #include "conformance/oracles/rdf_canonical.hpp"
@@ -100,6 +103,9 @@ std::optional<Finding> flaw_of_form(const Quads& quads, const Quads& given,
   }
   const std::string proper = oracle::unescape_noncharacters(oracle::write_nquads(given));
   if (const std::string actual = oracle::unescape_noncharacters(answer); actual != proper) {
+    if (absl::EqualsIgnoreCase(actual, proper)) {
+      return Finding{.cause = "writes an escape in lower case", .clause = form_clause()};
+    }
     return Finding{
         .cause = "departs from canonical N-Quads at " + class_at_difference(actual, proper),
         .clause = form_clause()};
@@ -109,6 +115,23 @@ std::optional<Finding> flaw_of_form(const Quads& quads, const Quads& given,
                    .clause = rdfc("section 5", "serialization")};
   }
   return std::nullopt;
+}
+
+// If so, it was the spelling that was refused, and not the work.
+bool accepts_plainer_spelling(Trial& trial, const Json& args) {
+  const Quads quads = quads_of(args.at("nquads"));
+  oracle::Labels labels;
+  for (const std::string& label : oracle::blank_labels(quads)) {
+    const bool plain = std::ranges::all_of(label, absl::ascii_isalnum);
+    labels.emplace(label, plain ? label : "plain" + std::to_string(labels.size()));
+  }
+  Json plainer = args;
+  plainer["nquads"] = oracle::write_nquads(oracle::relabel(quads, labels));
+  if (plainer == args) {
+    return false;
+  }
+  const std::optional<Response> response = trial.request("rdf.canonicalize", plainer);
+  return response && response->ok;
 }
 
 }  // namespace
@@ -128,7 +151,7 @@ std::optional<Json> ask_canonical(Trial& trial, const Json& args) {
   }
   const auto canonical = oracle::canonicalize(quads_of(args.at("nquads")), {args.at("hash")});
   Finding finding{.expected = "an answer", .actual = "rejected: " + response->rejection};
-  if (!canonical || canonical->recursed) {
+  if ((!canonical || canonical->recursed) && !accepts_plainer_spelling(trial, args)) {
     finding.cause = "refuses a dataset on which a work limit may stop it";
     finding.clause = poison_clause();
     trial.differs(std::move(finding));

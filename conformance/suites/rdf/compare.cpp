@@ -43,6 +43,13 @@ std::string kind_of_literal(const Term& literal) {
   return literal.datatype.starts_with("http://www.w3.org/") ? "a typed literal" : "a string";
 }
 
+std::string describe_string_change(const std::string& before, const std::string& after) {
+  if (std::ranges::count(before, '\\') != std::ranges::count(after, '\\')) {
+    return "undoes the escapes of a string wrongly";
+  }
+  return "changes a string at " + class_at_difference(before, after);
+}
+
 // How `lost` may have become `gained`, or nothing.
 std::string describe_change(const Term& lost, const Term& gained) {
   if (lost.kind != gained.kind) {
@@ -53,9 +60,8 @@ std::string describe_change(const Term& lost, const Term& gained) {
   }
   if (lost.datatype == gained.datatype && lost.language == gained.language) {
     const std::string kind = kind_of_literal(lost);
-    return kind == "a string"
-               ? "changes a string at " + class_at_difference(lost.value, gained.value)
-               : "gives another lexical form for " + kind;
+    return kind == "a string" ? describe_string_change(lost.value, gained.value)
+                              : "gives another lexical form for " + kind;
   }
   if (lost.value == gained.value && lost.language != gained.language) {
     return "gives another language tag";
@@ -113,7 +119,11 @@ std::string describe_difference(const Quads& expected, const Quads& actual) {
   const std::vector<Term> lost = only_in(ground_terms(wanted), ground_terms(given));
   const std::vector<Term> gained = only_in(ground_terms(given), ground_terms(wanted));
   for (const Term& before : lost) {
-    for (const Term& after : gained) {
+    // A literal that kept its datatype is the likeliest partner.
+    std::vector<Term> partners = gained;
+    std::ranges::stable_partition(
+        partners, [&](const Term& after) { return after.datatype == before.datatype; });
+    for (const Term& after : partners) {
       if (std::string change = describe_change(before, after); !change.empty()) {
         return change;
       }

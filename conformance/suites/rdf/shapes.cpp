@@ -150,6 +150,20 @@ Quads draw_crowd(Draw& draw) {
   return quads;
 }
 
+Quads draw_neighbours(Draw& draw) {
+  const Term subject = draw.chance(50) ? node(0) : Term::iri("urn:a");
+  Quads quads;
+  draw.repeat(2, 6, [&] {
+    const std::string text =
+        draw.pick({"a", "B", "\uFF21", "\U0001F600", "\uF900", "\U00010000", "a!", "é", "10", "9"});
+    const Term objects[] = {Term::literal(text), Term::iri("urn:" + text), Term::tagged(text, "en"),
+                            Term::literal(text + " ")};
+    quads.push_back({subject, Term::iri("urn:p"), objects[draw.weighted({4, 2, 1, 1})],
+                     draw.chance(20) ? Term::iri("urn:g") : Term()});
+  });
+  return quads;
+}
+
 Quads draw_lists(Draw& draw, bool with_graphs) {
   const auto any_node = [&] { return node(draw.below(5)); };
   const auto any_graph = [&] {

@@ -13,6 +13,9 @@ Quads draw_tangle(Draw& draw);
 Quads draw_symmetric(Draw& draw);
 // More than ten blank nodes, so that _:c14n10 and _:b10 have to be ordered.
 Quads draw_crowd(Draw& draw);
+// Quads that differ late in their lines, in ways that UTF-16, a locale or a sort by terms would
+// order wrongly.
+Quads draw_neighbours(Draw& draw);
 // RDF lists, sound and broken, and nodes that a writer may be tempted to nest.
 Quads draw_lists(Draw& draw, bool with_graphs);
 

@@ -13,11 +13,12 @@ struct Area {
   Focus focus;
   std::string id;
   std::string title;
+  double share = 1;
 };
 
 const Area kAreas[] = {
-    {Focus::strings, "strings", "any characters"},
-    {Focus::iris, "iris", "any IRIs"},
+    {Focus::strings, "strings", "any characters", 3},
+    {Focus::iris, "iris", "any IRIs", 2},
     {Focus::labels, "labels", "any labels and prefixes"},
     {Focus::values, "values", "any datatypes, lexical forms and language tags"},
     {Focus::layout, "layout", "any spaces, comments and line ends"},
@@ -113,7 +114,7 @@ void add_reading_cases(Suite& suite, const SyntaxInfo& info) {
     suite.add({.id = folder + area.id,
                .title = info.title + " is read with " + area.title,
                .clause = info.parsing,
-               .share = is_terse(info.syntax) ? 0.75 : 0.4},
+               .share = is_terse(info.syntax) ? area.share : area.share / 2},
               {{operation}, judge, show_text, count_quads, "quads"}, Generator{draw_input});
   }
   const auto judge_invalid = [&info, operation](const Json& args, Trial& trial) {

@@ -180,10 +180,6 @@ std::string Terms::text() {
     if (focus_ != Focus::strings && !risk(Focus::strings, "any text", 70)) {
       return draw.pick({"a", "b"});
     }
-    // UTF-16 and code points order these differently, as do a locale and a sort by terms.
-    if (risk(Focus::strings, "text that sorts badly", 40)) {
-      return draw.pick({"a", "\U00010000", "\uFF21", "\U0001F600", "\uE000", "B", "a b", "a!"});
-    }
     std::string text;
     draw.repeat(0, 5, [&] { text += piece_of_text(); });
     // So that a character straddles the end of a buffer.

@@ -128,9 +128,9 @@ std::string Tokens::string(const std::string& content) {
       return terms_->risk(Focus::strings, name, percent);
     };
     const char mark = risk("single quotes", 40) && terse_ ? '\'' : '"';
-    const bool is_long = risk("long strings", 40) && terse_;
+    const bool is_long = risk("long strings", 70) && terse_;
     const bool numeric = risk("numeric escapes", 40);
-    const bool raw = risk("raw characters", 60);
+    const bool raw = risk("raw characters", 80);
     const std::u32string characters = code_points(content);
     std::string text;
     for (std::size_t i = 0; i < characters.size(); ++i) {
