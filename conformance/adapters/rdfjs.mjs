@@ -27,7 +27,7 @@ function writeTerm(term, nodes) {
       return `_:b${nodes.get(term.value)} `;
     case 'Literal': {
       // Each escape that JSON writes is one of N-Quads too.
-      const quoted = JSON.stringify(term.value);
+      const quoted = JSON.stringify(String(term.value));
       if (term.language) return `${quoted}@${term.language} `;
       return `${quoted}^^${writeIri(term.datatype?.value ?? '')} `;
     }

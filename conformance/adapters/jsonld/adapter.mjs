@@ -1,4 +1,5 @@
 import jsonld from 'jsonld';
+import ContextResolver from 'jsonld/lib/ContextResolver.js';
 import { serve, Unsupported } from '../serve.mjs';
 
 const format = 'application/n-quads';
@@ -24,7 +25,9 @@ function optionsOf({ base = '', contexts = {}, options = {} }) {
     if (!Object.hasOwn(contexts, url)) throw new Error(`no document at ${url}`);
     return { contextUrl: null, documentUrl: url, document: JSON.parse(contexts[url]) };
   };
-  return { base, documentLoader, ...options };
+  // With the shared cache, one request could change the answer to the next, and no replay would hold.
+  const contextResolver = new ContextResolver({ sharedCache: new Map() });
+  return { base, documentLoader, contextResolver, ...options };
 }
 
 /** @param {Args} args */

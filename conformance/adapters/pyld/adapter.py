@@ -4,6 +4,7 @@ import json
 import re
 
 from pyld import jsonld
+from pyld.context_resolver import ContextResolver
 
 from serve import Json, Unsupported, serve
 
@@ -22,7 +23,9 @@ def options_of(args: Json) -> Json:
     options = args.get("options", {})
     if options.get("rdfDirection") == "compound-literal":
         raise Unsupported("the library has no compound literals")
-    return {"base": args.get("base", ""), "documentLoader": load, **options}
+    # With the shared cache, one request could change the answer to the next, and no replay hold.
+    loading = {"documentLoader": load, "contextResolver": ContextResolver({}, load)}
+    return {"base": args.get("base", ""), **loading, **options}
 
 
 def to_rdf(args: Json) -> Json:

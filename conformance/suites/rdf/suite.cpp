@@ -46,6 +46,49 @@ std::string show_text(const Json& input) {
                                 : text;
 }
 
+// Each with the space or line end that follows it.
+std::vector<std::string> words_of(const std::string& text) {
+  std::vector<std::string> words(1);
+  for (const char character : text) {
+    words.back() += character;
+    if (character == ' ' || character == '\n') {
+      words.emplace_back();
+    }
+  }
+  return words;
+}
+
+// Drops a few words, and perhaps a closing bracket after them, which lifts a term out of its nest.
+// The oracle says what is left of the meaning.
+void drop_words(Syntax syntax, Shrinks& shrinks) {
+  constexpr std::size_t kRunMax = 4;
+  const std::vector<std::string> words = words_of(shrinks.input().at("text"));
+  const auto drop = [&](std::size_t begin, std::size_t end, std::size_t closer) {
+    shrinks.edit([=](Json& input) {
+      const std::vector<std::string> all = words_of(input.at("text"));
+      std::string text;
+      for (std::size_t i = 0; i < all.size(); ++i) {
+        text += (i >= begin && i < end) || i == closer ? "" : all[i];
+      }
+      if (const auto quads = oracle::read_rdf(syntax, text, {.base = input.value("base", "")})) {
+        input["text"] = text;
+        input["nquads"] = oracle::write_nquads(*quads);
+      }
+    });
+  };
+  for (std::size_t begin = 0; begin < words.size(); ++begin) {
+    for (std::size_t end = std::min(begin + kRunMax, words.size()); end > begin; --end) {
+      drop(begin, end, begin);
+      const bool opens = words[begin] == "[ " || words[begin] == "( " || words[end - 1] == "{ ";
+      for (std::size_t closer = end; opens && closer < words.size(); ++closer) {
+        if (words[closer].find_first_of("])}") == 0) {
+          drop(begin, end, closer);
+        }
+      }
+    }
+  }
+}
+
 void judge_reading(const SyntaxInfo& info, const Json& input, Trial& trial) {
   const Quads expected = quads_of(input.at("nquads"));
   if (const auto reply = trial.ask("rdf.read_" + info.name, reading_request(input))) {
@@ -101,6 +144,7 @@ void add_reading_cases(Suite& suite, const SyntaxInfo& info) {
   const auto judge = [&info](const Json& input, Trial& trial) {
     judge_reading(info, input, trial);
   };
+  const auto shrink = [&info](Shrinks& shrinks) { drop_words(info.syntax, shrinks); };
   for (const Area& area : kAreas) {
     if (area.focus == Focus::structure && !is_terse(info.syntax)) {
       continue;
@@ -115,8 +159,11 @@ void add_reading_cases(Suite& suite, const SyntaxInfo& info) {
                .title = info.title + " is read with " + area.title,
                .clause = info.parsing,
                .share = is_terse(info.syntax) ? area.share : area.share / 2},
-              {{operation}, judge, show_text, count_quads, "quads"}, Generator{draw_input});
+              {{operation}, judge, show_text, count_quads, "quads"}, Generator{draw_input, shrink});
   }
+  const auto damaged = [&info](Draw& draw) {
+    return input_of(draw_damaged_document(draw, info.syntax));
+  };
   const auto judge_invalid = [&info, operation](const Json& args, Trial& trial) {
     judge_invalid_text(trial, operation, args, info.syntax, args.at("text"));
   };
@@ -125,9 +172,8 @@ void add_reading_cases(Suite& suite, const SyntaxInfo& info) {
              .clause = rejection_ruling(info),
              .level = Level::should,
              .share = 1.5},
-            {{operation}, judge_invalid, show_text}, Generator{[&info](Draw& draw) {
-              return input_of(draw_damaged_document(draw, info.syntax));
-            }});
+            {{operation}, judge_invalid, show_text},
+            Generator{damaged, [](Shrinks& shrinks) { shrinks.drop_parts("/text"); }});
   const auto judge_bulk = [&info](const Json& input, Trial& trial) {
     const std::string text = oracle::write_nquads(bulk(input.at("quads")));
     judge_reading(info, {{"text", text}, {"nquads", text}}, trial);
