@@ -132,10 +132,10 @@ class Model {
     const Indexes needed = graph_.kept_by(block, is_recursive);
     const auto old = pins_.find(block);
     if (!done) {
-      has_failed_pin_ = has_failed_pin_ || old == pins_.end();
+      const bool is_whole = std::ranges::includes(present_, needed);
+      has_failed_pin_ = has_failed_pin_ || !is_whole;
       // Helia refuses to pin twice.
-      return old != pins_.end() || has_pinned_alias(block) ||
-             !std::ranges::includes(present_, needed) ||
+      return !is_whole || old != pins_.end() || has_pinned_alias(block) ||
              report_outcome("refuses to pin blocks that are all there", done);
     }
     if (!std::ranges::all_of(needed, [&](auto i) { return graph_.has_bytes_of(present_, i); })) {
