@@ -4,9 +4,9 @@ import { exporter } from 'ipfs-unixfs-exporter';
 import { CID } from 'multiformats/cid';
 import { serve } from '../serve.mjs';
 
-/**
- * @param {{cid: string, blocks: {cid: string, data: string}[], offset?: number, length?: number}} args
- */
+/** @typedef {{cid: string, data: string}} Block */
+
+/** @param {{cid: string, blocks: Block[], offset?: number, length?: number}} args */
 async function cat({ cid, blocks, offset, length }) {
   const store = new MemoryBlockstore();
   for (const block of blocks) {

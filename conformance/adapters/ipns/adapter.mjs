@@ -5,6 +5,8 @@ import { ipnsValidator } from 'ipns/validator';
 import { CID } from 'multiformats/cid';
 import { serve } from '../serve.mjs';
 
+const create = ipns.createIPNSRecordWithExpiration;
+
 /** @param {string} name */
 function routingKey(name) {
   return ipns.multihashToIPNSRoutingKey(/** @type {any} */ (CID.parse(name).multihash));
@@ -20,10 +22,8 @@ await serve({
   operations: {
     'ipns.create': async ({ seed, value, sequence, ttl, expires, v1 }) => {
       const key = await generateKeyPairFromSeed('Ed25519', Buffer.from(seed, 'hex'));
-      const record = await ipns.createIPNSRecordWithExpiration(key, value, BigInt(sequence), expires, {
-        ttlNs: BigInt(ttl),
-        v1Compatible: v1,
-      });
+      const options = { ttlNs: BigInt(ttl), v1Compatible: v1 };
+      const record = await create(key, value, BigInt(sequence), expires, options);
       return { record: Buffer.from(ipns.marshalIPNSRecord(record)).toString('base64') };
     },
     'ipns.verify': async ({ name, record }) => {

@@ -2,6 +2,8 @@
 #include <absl/strings/str_replace.h>
 #include <absl/strings/str_split.h>
 
+#include <algorithm>
+
 #include "assay/base/file.hpp"
 #include "conformance/suites/ipfs/common.hpp"
 
@@ -293,19 +295,22 @@ void add_multihash_vectors(const Table& rows, std::vector<Vector>& out) {
 
 Result<std::vector<Vector>> read_vectors(const std::string& file) {
   std::vector<Vector> vectors;
-  if (!file.ends_with(".csv")) {
+  constexpr std::array<std::string_view, 4> kMultibaseFiles = {
+      "basic", "leading_zero", "two_leading_zeros", "case_insensitivity"};
+  const bool is_multihash = stem_of(file) == "test_cases";
+  if (!file.ends_with(".csv") ||
+      (!is_multihash && std::ranges::count(kMultibaseFiles, stem_of(file)) == 0)) {
     return vectors;
   }
   ASSAY_ASSIGN(const std::string text, read_text_file(file));
-  const bool is_multihash = text.starts_with("algorithm,bits,input,multihash");
-  if (!is_multihash && !text.starts_with("encoding, \"") &&
-      !text.starts_with("non-canonical encoding, \"")) {
-    return vectors;
-  }
   const Table rows = table_of(text);
+  if (rows.empty() || !rows[0][0].ends_with(is_multihash ? "algorithm" : "encoding")) {
+    return fail({Errc::bad_syntax, "not the header of multibase or multihash vectors", 1, 0, file});
+  }
   for (std::size_t i = 0; i < rows.size(); ++i) {
     if (rows[i].size() != (is_multihash ? 4 : 2)) {
-      return fail({Errc::bad_syntax, "the row has the wrong number of cells", i + 1, 0, file});
+      return fail({Errc::bad_syntax,
+                   "row " + std::to_string(i + 1) + " has the wrong number of cells", 0, 0, file});
     }
   }
   if (is_multihash) {

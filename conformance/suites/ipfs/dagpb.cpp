@@ -7,7 +7,7 @@
 namespace assay::conformance::ipld {
 namespace {
 
-constexpr std::string_view kRoundsTsize = "changes a Tsize of more than 53 bits";
+constexpr std::string_view kRounds = "changes a Tsize or a code of more than 53 bits";
 
 using Spelling = std::string (*)(ByteView);
 
@@ -70,12 +70,12 @@ std::string difference(const Node& expected, const Node& actual) {
     return "has the links in the wrong order";
   }
   if (wanted->cid != given->cid) {
-    return "changes a link's CID";
+    return std::string(wanted->cid.has_large_code() ? kRounds : "changes a link's CID");
   }
   if (wanted->name != given->name) {
     return "changes a link's Name";
   }
-  return std::string(wanted->tsize > kPortableIntegerMax ? kRoundsTsize : "changes a link's Tsize");
+  return std::string(wanted->tsize > kPortableIntegerMax ? kRounds : "changes a link's Tsize");
 }
 
 void expect_decoded(ByteView block, const Node& node, const Standing& standing, Trial& trial) {
@@ -84,7 +84,7 @@ void expect_decoded(ByteView block, const Node& node, const Standing& standing, 
     const Node actual = node_of(*reply, base64_at);
     if (const std::string cause = difference(node, actual); !cause.empty()) {
       trial.fail({cause, json_of(node), json_of(actual), "",
-                  cause == kRoundsTsize ? kNumericDomain : dag_pb_clause("Serial Format")});
+                  cause == kRounds ? kNumericDomain : dag_pb_clause("Serial Format")});
     }
   }
 }
