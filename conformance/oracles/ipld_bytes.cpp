@@ -20,8 +20,10 @@ constexpr int kCborDepthMax = 50;
 
 std::uint64_t number_of(const std::vector<unsigned>& septets) {
   std::uint64_t number = 0;
-  for (auto septet = septets.rbegin(); septet != septets.rend(); ++septet) {
-    number = number * 128 + *septet;
+  std::uint64_t unit = 1;
+  for (const unsigned septet : septets) {
+    number += septet * unit;
+    unit *= 128;
   }
   return number;
 }

@@ -170,7 +170,7 @@ class DiskWriter final : public internal::Writer {
         undo_.removed_blocks.emplace(multihash);
       }
     }
-    const Result<void> applied = apply(early);
+    Result<void> applied = apply(early);
     ASSAY_TRY(refresh());
     return applied;
   }

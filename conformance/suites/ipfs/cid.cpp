@@ -257,7 +257,8 @@ Table table_of(const std::string& text) {
   for (const auto line : absl::StrSplit(text, absl::ByAnyChar("\r\n"), absl::SkipWhitespace())) {
     std::vector<std::string> cells = absl::StrSplit(line, ',');
     for (std::string& cell : cells) {
-      cell = absl::StrReplaceAll(absl::StripAsciiWhitespace(cell), {{"\"", ""}});
+      std::erase(cell, '"');
+      absl::StripAsciiWhitespace(&cell);
     }
     rows.push_back(std::move(cells));
   }
