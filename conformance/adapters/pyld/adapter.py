@@ -3,7 +3,7 @@
 import json
 import re
 
-from pyld import jsonld
+import pyld.jsonld as jsonld
 from pyld.context_resolver import ContextResolver
 
 from serve import Json, Unsupported, serve

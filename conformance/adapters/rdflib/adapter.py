@@ -1,13 +1,15 @@
 """RDFLib as an adapter. Its JSON-LD reader is left out: it cannot be kept from the network."""
 
+import importlib
 import json
 import logging
 from functools import partial
 from typing import Any
 
-import rdflib
-
 from serve import Json, Operation, serve
+
+# RDFLib is typed only in part, so it is taken as untyped.
+rdflib: Any = importlib.import_module("rdflib")
 
 FORMATS = {"ntriples": "nt", "nquads": "nquads", "turtle": "turtle", "trig": "trig"}
 # RDFLib names the default graph of a document after the document's base.
