@@ -18,7 +18,7 @@ Failure malformed(std::string_view cause) {
 
 bool is_allowed(CborKind kind, unsigned info) {
   const bool is_other_simple = info < kFalse || (info > kNull && info <= kOneByteFollows);
-  return info <= kEightBytesFollow && !(kind == CborKind::simple && is_other_simple);
+  return info <= kEightBytesFollow && (kind != CborKind::simple || !is_other_simple);
 }
 
 }  // namespace

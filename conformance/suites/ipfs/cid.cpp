@@ -260,7 +260,9 @@ Table table_of(const std::string& text) {
       std::erase(cell, '"');
       absl::StripAsciiWhitespace(&cell);
     }
-    rows.push_back(std::move(cells));
+    if (!std::ranges::all_of(cells, &std::string::empty)) {
+      rows.push_back(std::move(cells));
+    }
   }
   return rows;
 }
