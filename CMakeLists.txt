@@ -21,7 +21,7 @@ endif()
 add_subdirectory(impl)
 
 if(ASSAY_BUILD_HARNESS)
-  foreach(folder datasets reports conformance bench simulation cli)
+  foreach(folder datasets reports conformance bench simulation daemon cli)
     add_subdirectory(${folder})
   endforeach()
 endif()

@@ -6,6 +6,7 @@
 #include "assay/ipfs/pins.hpp"
 #include "assay/ipfs/unixfs.hpp"
 #include "cli/command.hpp"
+#include "cli/node_link.hpp"
 #include "cli/store_option.hpp"
 
 namespace assay::cli {
@@ -57,7 +58,7 @@ Result<std::vector<ipfs::Cid>> store_files(const AddSettings& settings) {
       ASSAY_TRY(ipfs::pin(change, cid));
     }
   }
-  ASSAY_TRY(change.commit());
+  ASSAY_TRY(commit_and_report(store, change));
   return cids;
 }
 
@@ -181,7 +182,7 @@ Result<Exit> import_archive(const ImportSettings& settings) {
   if (!settings.no_pin) {
     ASSAY_TRY(in_file(name, pin_roots(change, imported.roots)));
   }
-  ASSAY_TRY(change.commit());
+  ASSAY_TRY(commit_and_report(store, change));
   return print_cids(imported.roots);
 }
 

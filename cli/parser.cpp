@@ -65,6 +65,11 @@ CLI::Option* add_option(CLI::App& app, const Option& option, Value* target) {
     const bool positional = !option.names.starts_with('-');
     added->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
     added->expected(1, positional ? -1 : 1)->allow_extra_args(positional);
+  } else if constexpr (std::is_same_v<Value, std::optional<std::string>>) {
+    // A value whose name is in brackets may be left out, and is then empty.
+    if (option.value_name.starts_with('[') && option.value_name.ends_with(']')) {
+      added->expected(0, 1);
+    }
   } else if constexpr (std::is_arithmetic_v<Value> || std::is_same_v<Value, std::string>) {
     if (!option.required) {
       added->default_str(CLI::detail::to_string(*target));

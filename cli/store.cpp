@@ -5,6 +5,8 @@
 #include "assay/base/text.hpp"
 #include "assay/ipfs/pins.hpp"
 #include "cli/command.hpp"
+#include "cli/node_link.hpp"
+#include "cli/proto/answer.hpp"
 #include "cli/store_option.hpp"
 
 namespace assay::cli {
@@ -14,6 +16,7 @@ using Json = nlohmann::ordered_json;
 
 struct Settings {
   StoreOption store;
+  NetworkOptions network;
   std::vector<std::string> cids;
   bool direct = false;
   bool dry_run = false;
@@ -56,6 +59,10 @@ Result<Exit> verify(const Settings& settings, ipfs::DiskStore& store) {
 }
 
 Result<Exit> collect(const Settings& settings, ipfs::DiskStore& store) {
+  ASSAY_ASSIGN(const Descriptor lock,
+               node::lock_garbage(store.folder(), node::GarbageLock::collect, [] {
+                 tell("waiting for the commands that are fetching blocks to finish");
+               }));
   ASSAY_ASSIGN(ipfs::Transaction change, store.write());
   ASSAY_ASSIGN(const ipfs::BlockCount garbage, ipfs::collect_garbage(change));
   if (!settings.dry_run) {
@@ -68,12 +75,17 @@ Result<Exit> collect(const Settings& settings, ipfs::DiskStore& store) {
 
 Result<Exit> pin(const Settings& settings, ipfs::DiskStore& store) {
   const auto kind = settings.direct ? ipfs::PinKind::direct : ipfs::PinKind::recursive;
-  ASSAY_ASSIGN(ipfs::Transaction change, store.write());
+  node::Graph graph = {.depth = settings.direct ? 0 : node::kWholeGraph};
   for (const std::string& text : settings.cids) {
-    ASSAY_ASSIGN(const ipfs::Cid cid, ipfs::Cid::parse(text));
+    ASSAY_ASSIGN(graph.roots.emplace_back(), ipfs::Cid::parse(text));
+  }
+  ASSAY_ASSIGN(NodeLink link, NodeLink::open(store, settings.network));
+  ASSAY_TRY(link.fetch(graph));
+  ASSAY_ASSIGN(ipfs::Transaction change, store.write());
+  for (const ipfs::Cid& cid : graph.roots) {
     ASSAY_TRY(ipfs::pin(change, cid, kind));
   }
-  ASSAY_TRY(change.commit());
+  ASSAY_TRY(commit_and_report(store, change));
   return Exit::success;
 }
 
@@ -161,6 +173,7 @@ void define_pin(Command& command) {
   Settings& settings = on_store(command, pin);
   command.add({"CID", &settings.cids, "What to keep; all are pinned, or none", "", true});
   command.add({"--direct", &settings.direct, "Keep the block itself, but not what it links to"});
+  settings.network.add_to(command);
 }
 
 void define_unpin(Command& command) {

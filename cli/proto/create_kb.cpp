@@ -32,10 +32,11 @@ Result<std::vector<proto::Path>> gather_members(const Settings& settings) {
 
 Result<Exit> run(const Settings& settings) {
   ASSAY_ASSIGN(const std::vector<proto::Path> members, gather_members(settings));
-  return settings.editing.apply([&](proto::Editor& editor) -> Result<Answer> {
+  const auto create = [&](proto::Editor& editor) -> Result<Answer> {
     ASSAY_ASSIGN(const ipfs::Cid cid, editor.create_knowledge_base(settings.name, members));
     return Answer{.fields = {{"kb", cid.to_string()}}};
-  });
+  };
+  return settings.editing.apply(create, members);
 }
 
 void define(Command& command) {

@@ -13,6 +13,16 @@ void tell_warnings(const proto::Editor& editor) {
   }
 }
 
+node::Graph graph_of(const std::vector<proto::Path>& paths) {
+  node::Graph graph;
+  for (const proto::Path& path : paths) {
+    if (const auto* cid = std::get_if<ipfs::Cid>(&path); cid != nullptr && *cid != proto::p0_cid()) {
+      graph.roots.push_back(*cid);
+    }
+  }
+  return graph;
+}
+
 const Registration kProto("proto", "Prototype knowledge bases on IPFS");
 
 }  // namespace
@@ -20,18 +30,24 @@ const Registration kProto("proto", "Prototype knowledge bases on IPFS");
 void Editing::add_to(Command& command) {
   command.add({"--batch", &batch, "Leave publishing to a later command"});
   store.add_to(command);
+  network.add_to(command);
   add_json_option(command, json);
 }
 
-Result<Exit> Editing::apply(const Edit& edit) const {
+Result<Exit> Editing::apply(const Edit& edit, const std::vector<proto::Path>& linked) const {
   ASSAY_ASSIGN(ipfs::DiskStore disk, store.open_or_create());
   ASSAY_ASSIGN(const ipfs::PrivateKey key, disk.key());
+  ASSAY_ASSIGN(NodeLink link, NodeLink::open(disk, network));
+  ASSAY_TRY(link.fetch(graph_of(linked)));
   ASSAY_ASSIGN(ipfs::Transaction change, disk.write());
   ASSAY_ASSIGN(proto::Editor editor, proto::Editor::open(change, key.peer_id()));
   ASSAY_ASSIGN(Answer answer, edit(editor));
   ASSAY_ASSIGN(const ipfs::Cid root,
                batch ? editor.stage() : editor.publish(key, std::chrono::system_clock::now()));
   ASSAY_TRY(change.commit());
+  if (!batch) {
+    link.report_publication();
+  }
   tell_warnings(editor);
   answer.add("peer", editor.peer().to_string());
   answer.add("root", root.to_string());

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "assay/prototypes/editor.hpp"
+#include "cli/node_link.hpp"
 #include "cli/proto/answer.hpp"
 #include "cli/store_option.hpp"
 
@@ -13,14 +14,16 @@ struct Editing {
   using Edit = std::function<Result<Answer>(proto::Editor&)>;
 
   StoreOption store;
+  NetworkOptions network;
   bool batch = false;
   bool json = false;
 
-  // --batch, --store and --json.
+  // --batch, --store, --timeout, --offline and --json.
   void add_to(Command& command);
 
-  // Makes the change and publishes or stages it in one transaction, then prints the answer.
-  Result<Exit> apply(const Edit& edit) const;
+  // Makes the change and publishes or stages it in one transaction, then prints the answer. The
+  // store's node first fetches the expressions that `linked` names by CID, and afterwards announces.
+  Result<Exit> apply(const Edit& edit, const std::vector<proto::Path>& linked = {}) const;
   // The same for an empty directory of `peer`, in memory.
   Result<Exit> rehearse(const ipfs::PeerId& peer, const Edit& edit) const;
 };

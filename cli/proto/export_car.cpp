@@ -20,7 +20,7 @@ Result<Exit> run(const Settings& settings) {
     return fail(Errc::invalid, "an archive is binary: name a file, or redirect the output");
   }
   ASSAY_ASSIGN(const std::unique_ptr<StoreReader> reader,
-               StoreReader::open(settings.store, settings.peer));
+               StoreReader::open(settings.store, {.offline = true}, settings.peer));
   ASSAY_ASSIGN(const ipfs::Cid root, reader->root());
   ASSAY_ASSIGN(const auto record, proto::published_record(reader->view(), reader->peer()));
   if (settings.record_file && !record) {

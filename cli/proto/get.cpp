@@ -9,8 +9,16 @@ struct Settings {
   std::string path;
   bool resolve = false;
   StoreOption store;
+  NetworkOptions network;
   bool json = false;
 };
+
+// From an expression through a set of changes and a set of values to a value.
+constexpr std::uint64_t kLinkDepth = 3;
+
+Result<void> fetch_expression(StoreReader& reader, const ipfs::Cid& cid, std::uint64_t depth) {
+  return cid == proto::p0_cid() ? Result<void>() : reader.fetch({{cid}, depth});
+}
 
 // A row for each link of an expression.
 class LinkTable {
@@ -25,7 +33,8 @@ class LinkTable {
     std::vector<std::string>& row =
         table_.rows.emplace_back(std::vector{role, property, proto::to_string(path)});
     if (const auto* cid = std::get_if<ipfs::Cid>(&path)) {
-      ASSAY_ASSIGN(row.emplace_back(), proto::get_label(reader_.view(), *cid));
+      ASSAY_TRY(fetch_expression(reader_, *cid, 0));
+      ASSAY_ASSIGN(row.emplace_back(), proto::get_label(reader_.blocks(), *cid));
     }
     return {};
   }
@@ -52,10 +61,11 @@ class LinkTable {
 
 Result<Exit> run(const Settings& settings) {
   ASSAY_ASSIGN(const proto::Path path, proto::parse_path(settings.path));
-  ASSAY_ASSIGN(const std::unique_ptr<StoreReader> reader, StoreReader::open(settings.store));
+  ASSAY_ASSIGN(const std::unique_ptr<StoreReader> reader, StoreReader::open(settings.store, settings.network));
   ASSAY_ASSIGN(const ipfs::Cid cid, reader->resolver().resolve(path));
+  ASSAY_TRY(fetch_expression(*reader, cid, kLinkDepth));
   ASSAY_ASSIGN(const proto::LinkedExpression expression,
-               proto::get_expression(reader->view(), cid));
+               proto::get_expression(reader->blocks(), cid));
   LinkTable links(*reader, settings.resolve);
   if (cid != proto::p0_cid()) {
     ASSAY_TRY(links.add("base", "-", expression.base));
@@ -74,6 +84,7 @@ void define(Command& command) {
                .required = true});
   command.add({"--resolve", &settings.resolve, "Show where its mutable links lead now"});
   settings.store.add_to(command);
+  settings.network.add_to(command);
   add_json_option(command, settings.json);
   command.example("assay proto get /ipns/12D3Koo.../prototypes/1 --resolve");
   command.on_run([&settings] { return run(settings); });

@@ -15,6 +15,7 @@ struct Settings {
   std::optional<std::string> peer;
   std::optional<std::string> format;
   StoreOption store;
+  NetworkOptions network;
   bool json = false;
 };
 
@@ -36,9 +37,10 @@ Result<Exit> run(const Settings& settings) {
     return fail(Errc::invalid, "give --format or --json, not both");
   }
   ASSAY_ASSIGN(const std::unique_ptr<StoreReader> reader,
-               StoreReader::open(settings.store, settings.peer));
-  ASSAY_ASSIGN(const ipfs::Cid cid, reader->find_knowledge_base(settings.reference));
-  ASSAY_ASSIGN(const proto::KnowledgeBase frozen, proto::freeze(reader->resolver(), cid));
+               StoreReader::open(settings.store, settings.network, settings.peer));
+  ASSAY_ASSIGN(const node::KnowledgeBaseAddress address, reader->address_of(settings.reference));
+  ASSAY_ASSIGN(const Loaded loaded, reader->load(address));
+  const proto::KnowledgeBase& frozen = loaded.frozen;
   if (settings.format) {
     ASSAY_TRY(check_iris_are_distinct(frozen));
     ASSAY_TRY(
@@ -50,7 +52,7 @@ Result<Exit> run(const Settings& settings) {
     const proto::Id id = frozen[index].id;
     members.rows.push_back({std::string(frozen.iri(id)), std::string(frozen.ids()[id])});
   }
-  return print({{std::move(members)}, {{"kb", cid.to_string()}}}, settings.json);
+  return print({{std::move(members)}, {{"kb", loaded.cid.to_string()}}}, settings.json);
 }
 
 void define(Command& command) {
@@ -64,6 +66,7 @@ void define(Command& command) {
                .value_name = "FORMAT",
                .choices = {"thesis", "simple", "json"}});
   settings.store.add_to(command);
+  settings.network.add_to(command);
   add_json_option(command, settings.json);
   command.example("assay proto get-kb example:solar --format simple");
   command.on_run([&settings] { return run(settings); });

@@ -70,7 +70,7 @@ Result<Exit> run(const Settings& settings) {
                in_file(name, proto::Directory::read(change, root)));
   ASSAY_TRY(in_file(
       name, settings.peer ? adopt(settings, store, change, root) : ipfs::pin(change, root)));
-  ASSAY_TRY(change.commit());
+  ASSAY_TRY(commit_and_report(store, change));
 
   Answer::Table knowledge_bases = {"knowledge_bases", {"name", "cid"}};
   for (const auto& [iri, object] : directory.knowledge_bases) {

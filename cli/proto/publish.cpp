@@ -6,6 +6,7 @@ namespace {
 void define(Command& command) {
   auto& editing = command.settings<Editing>();
   editing.store.add_to(command);
+  editing.network.add_to(command);
   add_json_option(command, editing.json);
   command.on_run([&editing] { return editing.apply([](proto::Editor&) { return Answer(); }); });
 }

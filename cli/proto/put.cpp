@@ -28,15 +28,26 @@ Result<std::vector<proto::LinkedChange>> parse_changes(const std::vector<std::st
   return changes;
 }
 
+std::vector<proto::Path> links_of(const proto::LinkedExpression& expression) {
+  std::vector<proto::Path> links = {expression.base};
+  for (const auto* changes : {&expression.added, &expression.removed}) {
+    for (const proto::LinkedChange& change : *changes) {
+      links.insert(links.end(), change.values.begin(), change.values.end());
+    }
+  }
+  return links;
+}
+
 Result<Exit> run(const Settings& settings) {
   proto::LinkedExpression expression = {.iri = settings.iri};
   ASSAY_ASSIGN(expression.base, proto::parse_path(settings.base));
   ASSAY_ASSIGN(expression.added, parse_changes(settings.added));
   ASSAY_ASSIGN(expression.removed, parse_changes(settings.removed));
-  return settings.editing.apply([&](proto::Editor& editor) -> Result<Answer> {
+  const auto put = [&](proto::Editor& editor) -> Result<Answer> {
     ASSAY_ASSIGN(const proto::Placed placed, editor.put(expression));
     return Answer{.fields = {{"cid", placed.cid.to_string()}, {"path", placed.path.to_string()}}};
-  });
+  };
+  return settings.editing.apply(put, links_of(expression));
 }
 
 void define(Command& command) {

@@ -1,6 +1,7 @@
 #include "cli/proto/reading.hpp"
 
-#include "assay/base/text.hpp"
+#include <algorithm>
+
 #include "assay/prototypes/names.hpp"
 
 namespace assay::cli {
@@ -17,9 +18,10 @@ Failure with_publishing_hint(const ipfs::StoreView& view, const ipfs::PeerId& pe
 }  // namespace
 
 Result<std::unique_ptr<StoreReader>> StoreReader::open(const StoreOption& store,
+                                                       const NetworkOptions& network,
                                                        const std::optional<std::string>& peer) {
   ASSAY_ASSIGN(ipfs::DiskStore disk, store.open());
-  ASSAY_ASSIGN(std::unique_ptr<ipfs::StoreView> view, disk.read());
+  ASSAY_ASSIGN(NodeLink link, NodeLink::open(disk, network));
   ipfs::PeerId chosen;
   if (peer) {
     ASSAY_ASSIGN(chosen, ipfs::PeerId::parse(*peer));
@@ -27,50 +29,125 @@ Result<std::unique_ptr<StoreReader>> StoreReader::open(const StoreOption& store,
     ASSAY_ASSIGN(const ipfs::PrivateKey key, disk.key());
     chosen = key.peer_id();
   }
-  return std::make_unique<StoreReader>(std::move(disk), std::move(view), std::move(chosen));
+  return StoreReader(std::move(disk), std::move(link), chosen).reopen(chosen);
 }
 
-StoreReader::StoreReader(ipfs::DiskStore store, std::unique_ptr<ipfs::StoreView> view,
-                         ipfs::PeerId peer)
+Result<std::unique_ptr<StoreReader>> StoreReader::reopen(const ipfs::PeerId& peer) const {
+  std::unique_ptr<StoreReader> reader(new StoreReader(store_, link_, peer));
+  ASSAY_TRY(reader->add_view());
+  return reader;
+}
+
+StoreReader::StoreReader(ipfs::DiskStore store, NodeLink link, ipfs::PeerId peer)
     : store_(std::move(store)),
-      view_(std::move(view)),
+      link_(std::move(link)),
       peer_(std::move(peer)),
-      resolver_(*view_, proto::names_in(*view_)) {}
+      resolver_(*this, [this](const ipfs::PeerId& name) { return look_up(name); }) {}
 
-Result<ipfs::Cid> StoreReader::root() const {
-  const Result<ipfs::Cid> root = proto::names_in(*view_)(peer_);
-  return root ? root : with_publishing_hint(*view_, peer_, root.error());
+std::optional<ByteView> StoreReader::find_multihash(ByteView multihash) const {
+  const std::optional<ByteView> data = views_.front()->find_multihash(multihash);
+  return data || views_.size() == 1 ? data : views_.back()->find_multihash(multihash);
 }
 
-Result<ipfs::Cid> StoreReader::find_knowledge_base(const std::string& reference) {
-  constexpr std::string_view kNamespace = "/ipns/";
-  constexpr std::string_view kFolder = "/knowledgebases/";
-  if (reference.starts_with(kNamespace)) {
-    const std::size_t folder = reference.find(kFolder, kNamespace.size());
-    const std::optional<std::string> name =
-        folder == std::string::npos ? std::nullopt
-                                    : proto::decode_name(reference.substr(folder + kFolder.size()));
-    if (!name) {
-      return fail(Errc::invalid, quote(reference) + " is not /ipns/PEER/knowledgebases/NAME");
-    }
-    const std::string peer_text = reference.substr(kNamespace.size(), folder - kNamespace.size());
-    ASSAY_ASSIGN(const ipfs::PeerId peer, ipfs::PeerId::parse(peer_text));
-    return find_by_name(peer, *name);
+Result<void> StoreReader::add_view() {
+  ASSAY_ASSIGN(std::unique_ptr<ipfs::StoreView> view, store_.read());
+  views_.push_back(std::move(view));
+  return {};
+}
+
+Result<void> StoreReader::fetch(const node::Graph& graph) {
+  if (graph.depth == 0 && std::ranges::all_of(graph.roots, [&](auto& cid) { return has(cid); })) {
+    return {};
   }
+  ASSAY_TRY(link_.fetch(graph));
+  ASSAY_ASSIGN(const bool online, link_.is_online());
+  return online ? add_view() : Result<void>();
+}
+
+bool StoreReader::is_own(const ipfs::PeerId& peer) const {
+  const Result<ipfs::PrivateKey> key = store_.key();
+  return key && key->peer_id() == peer;
+}
+
+Result<ipfs::Cid> StoreReader::look_up(const ipfs::PeerId& peer) {
+  ASSAY_ASSIGN(const bool asks_node, is_own(peer) ? false : link_.is_online());
+  if (!asks_node) {
+    return proto::names_in(view())(peer);
+  }
+  ASSAY_ASSIGN(const ipfs::Cid root, link_.resolve(peer));
+  ASSAY_TRY(fetch({{root}, 1}));
+  return root;
+}
+
+Result<ipfs::Cid> StoreReader::root() {
+  const Result<ipfs::Cid> root = look_up(peer_);
+  return root ? root : with_publishing_hint(view(), peer_, root.error());
+}
+
+Result<node::KnowledgeBaseAddress> StoreReader::address_of(const std::string& reference) const {
   // A name is an IRI and so has a colon, which no CID does.
-  if (reference.find(':') != std::string::npos) {
-    return find_by_name(peer_, reference);
+  if (!reference.starts_with("/ipns/") && reference.find(':') != std::string::npos) {
+    return node::KnowledgeBaseAddress(node::NamedKnowledgeBase{peer_, reference});
   }
-  ASSAY_ASSIGN(const ipfs::Cid cid, proto::parse_immutable_path(reference));
-  ASSAY_TRY(view_->get(cid));
-  return cid;
+  return node::parse_knowledge_base_address(reference);
 }
 
-Result<ipfs::Cid> StoreReader::find_by_name(const ipfs::PeerId& peer, const std::string& name) {
-  const Result<const proto::Directory*> directory = resolver_.directory(peer);
-  const Result<ipfs::Cid> cid =
-      directory ? (*directory)->knowledge_base(name) : fail(directory.error());
-  return cid ? cid : with_publishing_hint(*view_, peer, cid.error());
+// The node is asked only if the store lacks a block, or another peer's name is involved.
+Result<Loaded> StoreReader::load(const node::KnowledgeBaseAddress& address) {
+  bool asks_node = false;
+  Result<Loaded> loaded = freeze(address, [&](const ipfs::PeerId& peer) -> Result<ipfs::Cid> {
+    if (!is_own(peer)) {
+      ASSAY_ASSIGN(asks_node, link_.is_online());
+    }
+    return asks_node ? fail(Errc::not_found, "the node knows") : proto::names_in(view())(peer);
+  });
+  // All that our own directory reaches is pinned.
+  if (!loaded && std::holds_alternative<ipfs::Cid>(address)) {
+    ASSAY_ASSIGN(asks_node, link_.is_online());
+  }
+  return asks_node ? load_through_node(address) : std::move(loaded);
+}
+
+Result<Loaded> StoreReader::load_through_node(const node::KnowledgeBaseAddress& address) {
+  const Result<node::Directories> directories = link_.fetch_knowledge_base(address);
+  if (!directories) {
+    Error error = directories.error();
+    if (error.code == Errc::timed_out) {
+      error.message += "; --timeout waits longer, and --offline reads only what is pinned";
+    }
+    return fail(std::move(error));
+  }
+  ASSAY_TRY(add_view());
+  return freeze(address, [&](const ipfs::PeerId& peer) -> Result<ipfs::Cid> {
+    const auto directory = directories->find(peer);
+    if (directory == directories->end()) {
+      return fail(Errc::not_found, "the node did not look up " + peer.to_string());
+    }
+    return directory->second;
+  });
+}
+
+Result<Loaded> StoreReader::freeze(const node::KnowledgeBaseAddress& address,
+                                   const proto::NameLookup& names) const {
+  Loaded loaded;
+  proto::Resolver resolver(*this, [&](const ipfs::PeerId& peer) -> Result<ipfs::Cid> {
+    ASSAY_ASSIGN(const ipfs::Cid root, names(peer));
+    return loaded.directories[peer] = root;
+  });
+  if (const auto* named = std::get_if<node::NamedKnowledgeBase>(&address)) {
+    const Result<const proto::Directory*> directory = resolver.directory(named->peer);
+    const Result<ipfs::Cid> cid =
+        directory ? (*directory)->knowledge_base(named->name) : fail(directory.error());
+    if (!cid) {
+      return with_publishing_hint(view(), named->peer, cid.error());
+    }
+    loaded.cid = *cid;
+  } else {
+    loaded.cid = std::get<ipfs::Cid>(address);
+    ASSAY_TRY(get(loaded.cid));
+  }
+  ASSAY_ASSIGN(loaded.frozen, proto::freeze(resolver, loaded.cid));
+  return loaded;
 }
 
 void add_peer_option(Command& command, std::optional<std::string>& peer, std::string help) {
@@ -89,6 +166,7 @@ void Subject::add_to(Command& command) {
                   "With --kb, whose name it is (default: the store's own peer). With a file, the "
                   "peer that its mutable links name");
   store.add_to(command);
+  network.add_to(command);
 }
 
 Result<proto::KnowledgeBase> Subject::load() const {
@@ -98,9 +176,10 @@ Result<proto::KnowledgeBase> Subject::load() const {
   if (!text.file.empty() || text.format) {
     return fail(Errc::invalid, "give a file or --kb, not both");
   }
-  ASSAY_ASSIGN(const std::unique_ptr<StoreReader> reader, StoreReader::open(store, peer));
-  ASSAY_ASSIGN(const ipfs::Cid cid, reader->find_knowledge_base(*stored));
-  return proto::freeze(reader->resolver(), cid);
+  ASSAY_ASSIGN(const std::unique_ptr<StoreReader> reader, StoreReader::open(store, network, peer));
+  ASSAY_ASSIGN(const node::KnowledgeBaseAddress address, reader->address_of(*stored));
+  ASSAY_ASSIGN(Loaded loaded, reader->load(address));
+  return std::move(loaded.frozen);
 }
 
 }  // namespace assay::cli

@@ -5,33 +5,59 @@
 #include <string>
 
 #include "assay/prototypes/freeze.hpp"
+#include "cli/node_link.hpp"
 #include "cli/proto/inputs.hpp"
 #include "cli/store_option.hpp"
 
 namespace assay::cli {
 
-// One state of a store, in which mutable links see what has been published.
-class StoreReader {
+struct Loaded {
+  ipfs::Cid cid;
+  proto::KnowledgeBase frozen;
+  node::Directories directories;  // Those that it was read from.
+};
+
+// One state of a store, in which mutable links see what has been published. If a node runs on the
+// store, other peers' names are looked up through it, and what it fetches is added.
+class StoreReader final : private ipfs::BlockSource {
  public:
   // `peer` defaults to the store's own.
   static Result<std::unique_ptr<StoreReader>> open(const StoreOption& store,
+                                                   const NetworkOptions& network,
                                                    const std::optional<std::string>& peer = {});
-  StoreReader(ipfs::DiskStore store, std::unique_ptr<ipfs::StoreView> view, ipfs::PeerId peer);
+  // A reader of the present state, which another thread may use.
+  Result<std::unique_ptr<StoreReader>> reopen(const ipfs::PeerId& peer) const;
 
-  const ipfs::StoreView& view() const { return *view_; }
+  ipfs::DiskStore& store() { return store_; }
+  NodeLink& link() { return link_; }
+  // The state when it was opened.
+  const ipfs::StoreView& view() const { return *views_.front(); }
+  // Those of that state, and those fetched since.
+  const ipfs::BlockSource& blocks() const { return *this; }
   const ipfs::PeerId& peer() const { return peer_; }
   proto::Resolver& resolver() { return resolver_; }
 
+  Result<void> fetch(const node::Graph& graph);
   // The root of the peer's published directory.
-  Result<ipfs::Cid> root() const;
+  Result<ipfs::Cid> root();
   // From a CID, a name of the peer's, or "/ipns/PEER/knowledgebases/ENCODED-NAME".
-  Result<ipfs::Cid> find_knowledge_base(const std::string& reference);
+  Result<node::KnowledgeBaseAddress> address_of(const std::string& reference) const;
+  Result<Loaded> load(const node::KnowledgeBaseAddress& address);
 
  private:
-  Result<ipfs::Cid> find_by_name(const ipfs::PeerId& peer, const std::string& name);
+  StoreReader(ipfs::DiskStore store, NodeLink link, ipfs::PeerId peer);
+
+  std::optional<ByteView> find_multihash(ByteView multihash) const override;
+  Result<void> add_view();
+  bool is_own(const ipfs::PeerId& peer) const;
+  Result<ipfs::Cid> look_up(const ipfs::PeerId& peer);
+  Result<Loaded> freeze(const node::KnowledgeBaseAddress& address,
+                        const proto::NameLookup& names) const;
+  Result<Loaded> load_through_node(const node::KnowledgeBaseAddress& address);
 
   ipfs::DiskStore store_;
-  std::unique_ptr<ipfs::StoreView> view_;
+  NodeLink link_;
+  std::vector<std::unique_ptr<ipfs::StoreView>> views_;
   ipfs::PeerId peer_;
   proto::Resolver resolver_;
 };
@@ -46,6 +72,7 @@ struct Subject {
   std::optional<std::string> stored;
   std::optional<std::string> peer;
   StoreOption store;
+  NetworkOptions network;
 
   void add_to(Command& command);
   Result<proto::KnowledgeBase> load() const;

@@ -19,6 +19,12 @@ Result<Answer> update(const Settings& settings, proto::Editor& editor) {
                            {"cid", expression.to_string()}}};
 }
 
+Result<Exit> run(const Settings& settings) {
+  ASSAY_ASSIGN(const proto::Path expression, proto::parse_path(settings.expression));
+  return settings.editing.apply([&](proto::Editor& editor) { return update(settings, editor); },
+                                {expression});
+}
+
 void define(Command& command) {
   auto& settings = command.settings<Settings>();
   command.add({.names = "SLOT",
@@ -31,9 +37,7 @@ void define(Command& command) {
                .required = true});
   settings.editing.add_to(command);
   command.example("assay proto update 7 /ipfs/Qm...");
-  command.on_run([&settings] {
-    return settings.editing.apply([&](proto::Editor& editor) { return update(settings, editor); });
-  });
+  command.on_run([&settings] { return run(settings); });
 }
 
 const Registration kUpdate("proto update", "Point a mutable link at another expression", define);

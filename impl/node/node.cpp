@@ -1,6 +1,7 @@
 #include "assay/node/node.hpp"
 
 #include "assay/base/check.hpp"
+#include "assay/node/internal/dag_fetch.hpp"
 #include "assay/node/internal/retrieval.hpp"
 #include "assay/prototypes/names.hpp"
 
@@ -55,21 +56,41 @@ Result<ipfs::Cid> own_root(const ipfs::BlockStore& store, const ipfs::PeerId& pe
   return *root;
 }
 
-// An older record never replaces a newer one, and the store's serves when the DHT has none.
-Result<ipfs::Cid> newest_root(const ipfs::BlockStore& store, const ipfs::PeerId& peer,
-                              const Result<p2p::Record>& found, p2p::Instant now) {
-  ASSAY_ASSIGN(const auto view, store.read());
-  ASSAY_ASSIGN(const auto entry, proto::published_record(*view, peer));
-  if (entry) {
-    ASSAY_ASSIGN(const ipfs::IpnsRecord held, ipfs::read_trusted_ipns_record(*entry));
-    if (now < held.expires && (!found || supersedes(held, found->name))) {
-      return proto::parse_immutable_path(held.value);
+// The store remembers each name's newest record, so that not even a restart lets an older one in.
+Result<void> remember(ipfs::BlockStore& store, const ipfs::PeerId& peer, ByteView record) {
+  {
+    ASSAY_ASSIGN(const auto view, store.read());
+    ASSAY_ASSIGN(const auto held, proto::newest_record(*view, peer));
+    if (held == record) {
+      return {};
     }
+  }
+  ASSAY_ASSIGN(ipfs::Transaction change, store.write());
+  ASSAY_TRY(proto::note_record(change, peer, record));
+  return change.commit();
+}
+
+Result<ipfs::Cid> newest_root(ipfs::BlockStore& store, const ipfs::PeerId& peer,
+                              const Result<p2p::Record>& found, p2p::Instant now) {
+  if (found) {
+    ASSAY_TRY(remember(store, peer, found->value));
+  }
+  ASSAY_ASSIGN(const auto view, store.read());
+  ASSAY_ASSIGN(const auto entry, proto::newest_record(*view, peer));
+  if (entry) {
+    ASSAY_ASSIGN(const ipfs::IpnsRecord newest, ipfs::read_trusted_ipns_record(*entry));
+    if (now < newest.expires) {
+      return proto::parse_immutable_path(newest.value);
+    }
+  }
+  ASSAY_ASSIGN(const auto pinned, proto::published_root(*view, peer));
+  if (pinned) {
+    return *pinned;
   }
   if (!found) {
     return fail(found.error());
   }
-  return proto::parse_immutable_path(found->name.value);
+  return fail(Errc::not_found, "the newest record of " + peer.to_string() + " has expired");
 }
 
 Result<Evaluated> evaluate(Result<Resolved> resolved) {
@@ -139,7 +160,7 @@ void Node::resolve_name(const ipfs::PeerId& peer, p2p::Completion<ipfs::Cid> don
 }
 
 void Node::get_knowledge_base(const KnowledgeBaseAddress& address, const Strategy& strategy,
-                              Done<Resolved> done) {
+                              Done<Resolved> done, std::optional<p2p::Duration> patience) {
   const auto place = retrievals_.emplace(retrievals_.end());
   auto finish = [this, place, done = std::move(done)](Result<Resolved> resolved,
                                                       const Effort& effort) {
@@ -148,6 +169,9 @@ void Node::get_knowledge_base(const KnowledgeBaseAddress& address, const Strateg
   };
   *place = std::make_unique<Retrieval>(*this, address, strategy, parameters_.retrieval,
                                        std::move(finish));
+  if (patience) {
+    (*place)->set_patience(*patience);
+  }
 }
 
 void Node::get_fixpoint(const KnowledgeBaseAddress& address, const Strategy& strategy,
@@ -156,6 +180,16 @@ void Node::get_fixpoint(const KnowledgeBaseAddress& address, const Strategy& str
                      [done = std::move(done)](Result<Resolved> resolved, const Effort& effort) {
                        done(evaluate(std::move(resolved)), effort);
                      });
+}
+
+void Node::fetch(const Graph& graph, p2p::Duration patience, p2p::Completion<void> done) {
+  const auto place = fetches_.emplace(fetches_.end());
+  auto finish = [this, place, done = std::move(done)](const Result<void>& outcome) {
+    host_.clock().defer([this, place] { fetches_.erase(place); });
+    done(outcome);
+  };
+  *place =
+      std::make_unique<DagFetch>(*this, graph, parameters_.retrieval, patience, std::move(finish));
 }
 
 }  // namespace assay::node

@@ -2,10 +2,9 @@
 
 #include <functional>
 #include <list>
-#include <map>
-#include <string>
-#include <variant>
+#include <optional>
 
+#include "assay/node/address.hpp"
 #include "assay/node/strategy.hpp"
 #include "assay/p2p/bitswap.hpp"
 #include "assay/p2p/kademlia.hpp"
@@ -27,14 +26,6 @@ struct Parameters {
   RetrievalLimits retrieval;
 };
 
-// An entry in a peer's directory.
-struct NamedKnowledgeBase {
-  ipfs::PeerId peer;
-  std::string name;
-};
-
-using KnowledgeBaseAddress = std::variant<ipfs::Cid, NamedKnowledgeBase>;
-
 // What an operation took, whether or not it succeeded. The two times add up to the whole.
 struct Effort {
   p2p::Duration on_names{};   // While a name was being looked up or stored.
@@ -55,7 +46,7 @@ struct Published {
 struct Resolved {
   ipfs::Cid cid;
   proto::KnowledgeBase frozen;
-  std::map<ipfs::PeerId, ipfs::Cid> directories;  // The version of each that was used.
+  Directories directories;  // Those that were used.
 };
 
 struct Evaluated {
@@ -63,6 +54,7 @@ struct Evaluated {
   proto::Fixpoint prototypes;
 };
 
+class DagFetch;
 class Retrieval;
 
 // A peer that serves its store and the DHT, publishes its directory of prototypes and reads those
@@ -94,16 +86,19 @@ class Node {
   // its knowledge bases. Fails unless some peer took each.
   void announce(Done<Published> done);
 
-  // The root of a peer's directory, by the newest record in the DHT or the store. Only our own
-  // name is answered without asking.
+  // The root of a peer's directory, by the newest record in the DHT or the store, or if none is
+  // valid the store's pinned copy. Only our own name is answered without asking.
   void resolve_name(const ipfs::PeerId& peer, p2p::Completion<ipfs::Cid> done);
 
-  // Fetches what freezing needs and the store lacks, and freezes. The blocks are not pinned.
+  // Fetches what freezing needs and the store lacks, and freezes. The blocks are not pinned. Once
+  // nothing has arrived for `patience`, it fails with Errc::timed_out and names a link it lacks.
   void get_knowledge_base(const KnowledgeBaseAddress& address, const Strategy& strategy,
-                          Done<Resolved> done);
+                          Done<Resolved> done, std::optional<p2p::Duration> patience = {});
   // The same, then the consistency check and the fixpoint.
   void get_fixpoint(const KnowledgeBaseAddress& address, const Strategy& strategy,
                     Done<Evaluated> done);
+  // Fetches the blocks of any graph, in the same way.
+  void fetch(const Graph& graph, p2p::Duration patience, p2p::Completion<void> done);
 
  private:
   ipfs::PrivateKey key_;
@@ -113,6 +108,7 @@ class Node {
   p2p::Kademlia dht_;
   p2p::Bitswap bitswap_;
   std::list<std::unique_ptr<Retrieval>> retrievals_;
+  std::list<std::unique_ptr<DagFetch>> fetches_;
 };
 
 }  // namespace assay::node

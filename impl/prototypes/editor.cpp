@@ -18,7 +18,6 @@ namespace assay::proto {
 namespace {
 
 constexpr std::size_t kThesisLinkNameMax = 255;
-constexpr std::chrono::hours kRecordLifetime(48);
 
 // Writes objects whose links are given as paths.
 class PathWriter {

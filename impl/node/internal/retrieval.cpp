@@ -28,13 +28,18 @@ Retrieval::Retrieval(Node& node, KnowledgeBaseAddress address, const Strategy& s
           .on_block = [this](const ipfs::BlockView& block) { on_block(block); },
           .on_search = [this](const ipfs::Cid& missing) { on_search(missing); },
           .on_failure = [this](const Error& error) { give_up(error); },
-      })) {
+      })),
+      providers_(node.dht(), session_) {
   if (const auto* named = std::get_if<NamedKnowledgeBase>(&address_)) {
     meet(named->peer);
   } else {
     visit(std::get<ipfs::Cid>(address_), Role::knowledge_base, nullptr);
   }
   advance_soon();
+}
+
+void Retrieval::set_patience(p2p::Duration patience) {
+  watchdog_.emplace(clock_, patience, [this] { give_up(name_missing_link()); });
 }
 
 void Retrieval::advance_soon() {
@@ -44,6 +49,9 @@ void Retrieval::advance_soon() {
 }
 
 void Retrieval::advance() {
+  if (watchdog_) {
+    watchdog_->feed();
+  }
   const Result<void> stepped = failure_ ? fail(*failure_) : take_steps();
   if (stepped) {
     start_lookups();
@@ -53,6 +61,7 @@ void Retrieval::advance() {
   }
   account_for_time();
   session_.reset();
+  watchdog_.reset();
   done_(stepped ? freeze() : fail(stepped.error()), effort_);
 }
 
@@ -253,21 +262,8 @@ void Retrieval::on_block(const ipfs::BlockView& block) {
 // Peers announce roots, not every block, and whoever has a root is likely to have what it reaches.
 void Retrieval::on_search(const ipfs::Cid& missing) {
   const Owner* owner = wanted_.at(missing).front().owner;
-  find_providers(owner != nullptr ? **owner->root : std::get<ipfs::Cid>(address_));
-  find_providers(missing);
-}
-
-void Retrieval::find_providers(const ipfs::Cid& cid) {
-  if (!searches_.insert(cid).second) {
-    return;
-  }
-  const auto found = [this](const p2p::ContactPtr& provider) {
-    if (session_) {
-      session_->add_provider(provider);
-    }
-  };
-  const auto ended = [this, cid](const Result<void>&) { searches_.erase(cid); };
-  node_.dht().find_providers(cid, lifetime_.guard(found), lifetime_.guard(ended));
+  providers_.search(owner != nullptr ? **owner->root : std::get<ipfs::Cid>(address_));
+  providers_.search(missing);
 }
 
 Result<Resolved> Retrieval::freeze() const {
@@ -275,8 +271,8 @@ Result<Resolved> Retrieval::freeze() const {
   Resolved resolved;
   proto::Resolver resolver(*blocks, [&](const ipfs::PeerId& peer) -> Result<ipfs::Cid> {
     const auto owner = owners_.find(peer);
-    if (owner == owners_.end()) {
-      return fail(Errc::not_found, "its name was not looked up");
+    if (owner == owners_.end() || !owner->second.root) {
+      return fail(Errc::not_found, "the name " + peer.to_string() + " has not been resolved");
     }
     ASSAY_ASSIGN(resolved.directories[peer], Result<ipfs::Cid>(*owner->second.root));
     return *owner->second.root;
@@ -289,6 +285,16 @@ Result<Resolved> Retrieval::freeze() const {
   }
   ASSAY_ASSIGN(resolved.frozen, proto::freeze(resolver, resolved.cid));
   return resolved;
+}
+
+// Freezing what has arrived stops at the first link that cannot be followed.
+Error Retrieval::name_missing_link() const {
+  const Result<Resolved> partial = freeze();
+  Error error = watchdog_->error(to_string(address_));
+  if (!partial) {
+    error.message += ": " + partial.error().message;
+  }
+  return error;
 }
 
 void Retrieval::give_up(const Error& error) {

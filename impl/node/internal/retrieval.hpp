@@ -5,9 +5,10 @@
 #include <deque>
 #include <map>
 #include <optional>
-#include <set>
 #include <vector>
 
+#include "assay/node/internal/provider_search.hpp"
+#include "assay/node/internal/watchdog.hpp"
 #include "assay/node/node.hpp"
 
 namespace assay::node {
@@ -20,6 +21,9 @@ class Retrieval {
   // It starts when the host's loop comes round. `done` must not destroy it.
   Retrieval(Node& node, KnowledgeBaseAddress address, const Strategy& strategy,
             const RetrievalLimits& limits, Done<Resolved> done);
+
+  // Gives up once no block or name has arrived for this long.
+  void set_patience(p2p::Duration patience);
 
  private:
   // What a block is, which follows from where it is linked.
@@ -78,9 +82,9 @@ class Retrieval {
 
   void on_block(const ipfs::BlockView& block);
   void on_search(const ipfs::Cid& missing);
-  void find_providers(const ipfs::Cid& cid);
 
   Result<Resolved> freeze() const;
+  Error name_missing_link() const;
   void give_up(const Error& error);
   void account_for_time();
 
@@ -99,13 +103,14 @@ class Retrieval {
   std::map<ipfs::PeerId, Owner> owners_;
   std::deque<NameLookup> lookups_;
   std::size_t lookups_in_flight_ = 0;
-  std::set<ipfs::Cid> searches_;
   std::optional<Error> failure_;
 
   Effort effort_;
   std::size_t fetched_bytes_ = 0;
   p2p::Instant accounted_until_;
+  std::optional<Watchdog> watchdog_;
   std::unique_ptr<p2p::Session> session_;  // Null once it is over.
+  ProviderSearch providers_;
   p2p::Timer advance_timer_;
   p2p::Lifetime lifetime_;
 };

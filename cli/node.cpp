@@ -1,0 +1,73 @@
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstring>
+#include <filesystem>
+
+#include "cli/store_option.hpp"
+#include "daemon/settings.hpp"
+
+namespace assay::cli {
+namespace {
+
+struct Settings {
+  StoreOption store;
+  std::vector<std::string> listen;
+  std::vector<std::string> bootstrap;
+  std::optional<std::string> http;
+};
+
+// The node is a program of its own, so that no other command has to load an HTTP library.
+Failure become_node(const std::string& folder, const std::vector<std::string>& options) {
+  std::error_code ignored;
+  const std::filesystem::path own = std::filesystem::read_symlink("/proc/self/exe", ignored);
+  std::vector<std::string> words = {own.parent_path() / "assay-node", folder};
+  words.insert(words.end(), options.begin(), options.end());
+  std::vector<char*> arguments(words.size() + 1);
+  std::ranges::transform(words, arguments.begin(), [](std::string& word) { return word.data(); });
+  execv(arguments.front(), arguments.data());
+  return fail(Errc::io, fmt::format("cannot start {}: {}", words.front(), std::strerror(errno)));
+}
+
+Result<Exit> run(const Settings& settings) {
+  std::vector<std::string> options;
+  for (const std::string& address : settings.listen) {
+    options.insert(options.end(), {"--listen", address});
+  }
+  for (const std::string& address : settings.bootstrap) {
+    options.insert(options.end(), {"--bootstrap", address});
+  }
+  if (settings.http) {
+    options.insert(options.end(), {"--http", *settings.http});
+  }
+  // Before the store is opened, so that a bad option does not even make one.
+  ASSAY_TRY(daemon::parse_settings(options));
+  std::string folder;
+  {
+    ASSAY_ASSIGN(const ipfs::DiskStore store, settings.store.open_or_create());
+    folder = store.folder();
+  }
+  return become_node(folder, options);
+}
+
+void define(Command& command) {
+  auto& settings = command.settings<Settings>();
+  settings.store.add_to(command);
+  command.add({"--listen", &settings.listen,
+               "Where to listen; may be repeated (default /ip4/127.0.0.1/tcp/0, any free port)",
+               "MULTIADDR"});
+  command.add({"--bootstrap", &settings.bootstrap,
+               "A peer to join the network through, with its /p2p/ID; may be repeated",
+               "MULTIADDR"});
+  command.add({"--http", &settings.http,
+               "Serve a read-only gateway, /health and /metrics (default 127.0.0.1:8080)",
+               "[[HOST:]PORT]"});
+  command.example("assay node --bootstrap /ip4/127.0.0.1/tcp/4001/p2p/12D3Koo... --http 8080");
+  command.on_run([&settings] { return run(settings); });
+}
+
+const Registration kNode("node", "Run a libp2p node that shares the store with other peers", define);
+
+}  // namespace
+}  // namespace assay::cli

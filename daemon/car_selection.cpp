@@ -1,0 +1,203 @@
+#include "daemon/car_selection.hpp"
+
+#include <fmt/core.h>
+
+#include <map>
+#include <set>
+
+#include "assay/base/text.hpp"
+#include "assay/ipfs/car.hpp"
+#include "assay/ipfs/dag.hpp"
+#include "assay/ipfs/internal/protobuf.hpp"
+#include "assay/ipfs/internal/unixfs_fields.hpp"
+#include "assay/ipfs/unixfs.hpp"
+
+namespace assay::daemon {
+namespace {
+
+using ipfs::internal::UnixFsType;
+
+// More than UnixFS allows, and little enough to bound their nesting.
+constexpr std::size_t kInlineCidMaxBytes = 256;
+
+struct Entity {
+  std::optional<UnixFsType> type;  // None unless it is UnixFS in dag-pb.
+  std::uint64_t file_size = 0;
+  std::uint64_t fanout = 0;
+  ipfs::DagPbView node;
+};
+
+Entity read_entity(ipfs::CidView cid, ByteView data) {
+  using ipfs::internal::varint_field;
+  Entity entity;
+  if (cid.codec() != ipfs::Codec::dag_pb || !entity.node.decode(data)) {
+    return {};
+  }
+  const auto read_field = [&entity](protozero::pbf_reader& field) {
+    switch (field.tag_and_type()) {
+      case varint_field(ipfs::internal::kUnixFsType):
+        entity.type = static_cast<UnixFsType>(field.get_uint64());
+        break;
+      case varint_field(ipfs::internal::kUnixFsFileSize):
+        entity.file_size = field.get_uint64();
+        break;
+      case varint_field(ipfs::internal::kUnixFsFanout):
+        entity.fanout = field.get_uint64();
+        break;
+      default:
+        field.skip();
+    }
+  };
+  if (!ipfs::internal::read_fields(entity.node.data.value_or(""), "Data", read_field)) {
+    entity.type.reset();
+  }
+  return entity;
+}
+
+ipfs::ByteRange within(const CarSelection::Range& range, std::uint64_t file_size) {
+  const auto size = static_cast<std::int64_t>(std::min<std::uint64_t>(file_size, INT64_MAX));
+  const std::int64_t first = std::max<std::int64_t>(range.from + (range.from < 0 ? size : 0), 0);
+  const std::int64_t last = std::min(range.to + (range.to < 0 ? size : 0), size - 1);
+  return {static_cast<std::uint64_t>(first),
+          static_cast<std::uint64_t>(last < first ? 0 : last - first + 1)};
+}
+
+// As a source, it writes each block that is read from it. So whatever the UnixFS reader needs to
+// follow a path or to read a range is what a client gets to do the same.
+class CarWriter final : private ipfs::BlockSource {
+ public:
+  CarWriter(const ipfs::BlockSource& blocks, ipfs::ByteSink sink)
+      : blocks_(blocks), sink_(std::move(sink)) {}
+
+  Result<ipfs::Cid> write_path(const CarSelection& selection) {
+    ipfs::Cid cid = selection.root;
+    for (const std::string& name : selection.path) {
+      ASSAY_ASSIGN(cid, follow(ipfs::Cid(cid), name));
+    }
+    ASSAY_TRY(write(cid));
+    return cid;
+  }
+
+  Result<void> write_graph(const ipfs::Cid& root) const {
+    const auto visit = [this](ipfs::CidView cid, ByteView data) { return emit(cid, data); };
+    return ipfs::DagWalk(blocks_, visit).walk(root);
+  }
+
+  Result<void> write_entity(const ipfs::Cid& cid, const CarSelection::Range& range) {
+    ASSAY_ASSIGN(const Entity entity, write(cid));
+    if (entity.type == UnixFsType::shard) {
+      return write_shards(cid);
+    }
+    if (entity.type != UnixFsType::file && entity.type != UnixFsType::raw) {
+      return {};
+    }
+    return ipfs::read_unixfs_file(
+        *this, cid, [this](ByteView /*content*/) { return outcome_; },
+        within(range, entity.file_size));
+  }
+
+ private:
+  std::optional<ByteView> find_multihash(ByteView multihash) const override {
+    const auto linked = linked_.find(multihash);
+    if (linked != linked_.end() && outcome_) {
+      if (const Result<Entity> written = write(linked->second); !written) {
+        outcome_ = fail(written.error());
+      }
+    }
+    return outcome_ ? blocks_.find_multihash(multihash) : std::nullopt;
+  }
+
+  Result<void> emit(ipfs::CidView cid, ByteView data) const {
+    if (ipfs::is_identity(cid.multihash()) || !written_.emplace(cid).second) {
+      return {};
+    }
+    ASSAY_TRY(ipfs::BlockView::check(cid, data));
+    Bytes section;
+    ipfs::append_car_block(section, cid, data);
+    return sink_(section);
+  }
+
+  // The result lasts as long as `cid` does.
+  Result<Entity> write(const ipfs::Cid& cid) const {
+    ASSAY_ASSIGN(const ByteView data, blocks_.get(cid));
+    ASSAY_TRY(emit(cid, data));
+    Entity entity = read_entity(cid, data);
+    note_links(entity);
+    return entity;
+  }
+
+  // A block inside an identity CID is never asked of a source, but its children are.
+  void note_links(const Entity& entity) const {
+    for (const ipfs::DagPbLinkView& link : entity.node.links) {
+      const bool is_new = linked_.emplace(link.cid.multihash(), link.cid).second;
+      if (is_new && ipfs::is_identity(link.cid.multihash()) &&
+          link.cid.bytes().size() <= kInlineCidMaxBytes) {
+        note_links(read_entity(link.cid, blocks_.find(link.cid).value_or("")));
+      }
+    }
+  }
+
+  Result<ipfs::Cid> follow(const ipfs::Cid& parent, const std::string& name) {
+    ASSAY_ASSIGN(const Entity entity, write(parent));
+    if (entity.type == UnixFsType::shard) {
+      return ipfs::resolve_unixfs_path(*this, parent.to_string() + "/" + name);
+    }
+    if (parent.codec() != ipfs::Codec::dag_pb && parent.codec() != ipfs::Codec::raw) {
+      return fail(Errc::unsupported, "paths lead only through dag-pb blocks");
+    }
+    const ipfs::DagPbLinkView* link = entity.node.find(name);
+    if (link == nullptr) {
+      return fail(Errc::not_found,
+                  fmt::format("{} has no link {}", parent.to_string(), quote(name)));
+    }
+    return ipfs::Cid(link->cid);
+  }
+
+  // A link to a further shard has only its index for a name.
+  Result<void> write_shards(const ipfs::Cid& root) {
+    std::set<ipfs::Cid> seen = {root};
+    for (std::vector<ipfs::Cid> pending = {root}; !pending.empty();) {
+      const ipfs::Cid cid = pending.back();
+      pending.pop_back();
+      ASSAY_ASSIGN(const Entity shard, write(cid));
+      const std::size_t index_size = fmt::formatted_size("{:X}", shard.fanout - 1);
+      for (auto link = shard.node.links.rbegin(); link != shard.node.links.rend(); ++link) {
+        if (link->name.value_or("").size() == index_size && seen.emplace(link->cid).second) {
+          pending.emplace_back(link->cid);
+        }
+      }
+    }
+    return {};
+  }
+
+  const ipfs::BlockSource& blocks_;
+  ipfs::ByteSink sink_;
+  // A source is read through const methods.
+  mutable std::map<Bytes, ipfs::Cid, std::less<>> linked_;  // By multihash.
+  mutable std::set<ipfs::Cid> written_;
+  mutable Result<void> outcome_;
+};
+
+}  // namespace
+
+Result<void> check_path(const ipfs::BlockSource& blocks, const CarSelection& selection) {
+  CarWriter writer(blocks, [](ByteView /*section*/) { return Result<void>(); });
+  ASSAY_TRY(writer.write_path(selection));
+  return {};
+}
+
+Result<void> write_car(const ipfs::BlockSource& blocks, const CarSelection& selection,
+                       const ipfs::ByteSink& sink) {
+  Bytes header;
+  ipfs::append_car_header(header, {&selection.root, 1});
+  ASSAY_TRY(sink(header));
+  CarWriter writer(blocks, sink);
+  ASSAY_ASSIGN(const ipfs::Cid end, writer.write_path(selection));
+  if (selection.scope == CarSelection::Scope::block) {
+    return {};
+  }
+  return selection.scope == CarSelection::Scope::all ? writer.write_graph(end)
+                                                     : writer.write_entity(end, selection.bytes);
+}
+
+}  // namespace assay::daemon
