@@ -67,7 +67,8 @@ void define(Command& command) {
   command.on_run([&settings] { return run(settings); });
 }
 
-const Registration kNode("node", "Run a libp2p node that shares the store with other peers", define);
+const Registration kNode("node", "Run a libp2p node that shares the store with other peers",
+                         define);
 
 }  // namespace
 }  // namespace assay::cli

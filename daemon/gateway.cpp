@@ -105,7 +105,8 @@ Result<CarSelection> parse_selection(const HttpRequest& request, const ipfs::Cid
   const std::map<std::string, Scope> scopes = {
       {"block", Scope::block}, {"entity", Scope::entity}, {"all", Scope::all}};
   const bool has_range = request.query.contains("entity-bytes");
-  const auto scope = scopes.find(value_or(request.query, "dag-scope", has_range ? "entity" : "all"));
+  const auto scope =
+      scopes.find(value_or(request.query, "dag-scope", has_range ? "entity" : "all"));
   if (scope == scopes.end() || (has_range && scope->second != Scope::entity)) {
     return fail(Errc::bad_syntax, "dag-scope is block, entity or all; with entity-bytes, entity");
   }

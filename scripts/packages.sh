@@ -5,11 +5,12 @@
 {
   build_packages=(
     ccache cmake g++ ninja-build pkg-config
-    libabsl-dev libasio-dev libbenchmark-dev libcli11-dev libexpected-dev libfmt-dev libgmock-dev
-    libgtest-dev liblmdb-dev libns3-dev libprotozero-dev librapidcheck-dev libserd-dev
-    libsimdjson-dev libsodium-dev libssl-dev libtbb-dev libtomlplusplus-dev nlohmann-json3-dev
+    libabsl-dev libasio-dev libbenchmark-dev libcli11-dev libcpp-httplib-dev libexpected-dev
+    libfmt-dev libgmock-dev libgtest-dev liblmdb-dev libns3-dev libprotozero-dev librapidcheck-dev
+    libserd-dev libsimdjson-dev libsodium-dev libssl-dev libtbb-dev libtomlplusplus-dev
+    nlohmann-json3-dev
   )
-  test_packages=(python3)
+  test_packages=(curl python3)
   lint_packages=(clang-format-16 clang-tidy-16 flake8 git mypy shellcheck)
 }
 

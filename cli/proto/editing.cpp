@@ -16,7 +16,8 @@ void tell_warnings(const proto::Editor& editor) {
 node::Graph graph_of(const std::vector<proto::Path>& paths) {
   node::Graph graph;
   for (const proto::Path& path : paths) {
-    if (const auto* cid = std::get_if<ipfs::Cid>(&path); cid != nullptr && *cid != proto::p0_cid()) {
+    if (const auto* cid = std::get_if<ipfs::Cid>(&path);
+        cid != nullptr && *cid != proto::p0_cid()) {
       graph.roots.push_back(*cid);
     }
   }

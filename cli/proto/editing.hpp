@@ -22,7 +22,8 @@ struct Editing {
   void add_to(Command& command);
 
   // Makes the change and publishes or stages it in one transaction, then prints the answer. The
-  // store's node first fetches the expressions that `linked` names by CID, and afterwards announces.
+  // store's node first fetches the expressions that `linked` names by CID, and afterwards
+  // announces.
   Result<Exit> apply(const Edit& edit, const std::vector<proto::Path>& linked = {}) const;
   // The same for an empty directory of `peer`, in memory.
   Result<Exit> rehearse(const ipfs::PeerId& peer, const Edit& edit) const;

@@ -61,7 +61,8 @@ class LinkTable {
 
 Result<Exit> run(const Settings& settings) {
   ASSAY_ASSIGN(const proto::Path path, proto::parse_path(settings.path));
-  ASSAY_ASSIGN(const std::unique_ptr<StoreReader> reader, StoreReader::open(settings.store, settings.network));
+  ASSAY_ASSIGN(const std::unique_ptr<StoreReader> reader,
+               StoreReader::open(settings.store, settings.network));
   ASSAY_ASSIGN(const ipfs::Cid cid, reader->resolver().resolve(path));
   ASSAY_TRY(fetch_expression(*reader, cid, kLinkDepth));
   ASSAY_ASSIGN(const proto::LinkedExpression expression,

@@ -29,7 +29,8 @@ Result<Answer> describe(const StoreReader& reader, const proto::Directory& direc
   Answer::Table knowledge_bases = {"knowledge_bases", {"name", "cid", "path"}};
   for (const auto& [name, object] : directory.knowledge_bases) {
     knowledge_bases.rows.push_back(
-        {name, object.cid.to_string(), node::to_string(node::NamedKnowledgeBase{reader.peer(), name})});
+        {name, object.cid.to_string(),
+         node::to_string(node::NamedKnowledgeBase{reader.peer(), name})});
   }
   return Answer{.tables = {std::move(expressions), std::move(knowledge_bases)}};
 }

@@ -94,17 +94,19 @@ Result<node::KnowledgeBaseAddress> StoreReader::address_of(const std::string& re
 
 // The node is asked only if the store lacks a block, or another peer's name is involved.
 Result<Loaded> StoreReader::load(const node::KnowledgeBaseAddress& address) {
-  bool asks_node = false;
+  Result<bool> needs_node = false;
   Result<Loaded> loaded = freeze(address, [&](const ipfs::PeerId& peer) -> Result<ipfs::Cid> {
     if (!is_own(peer)) {
-      ASSAY_ASSIGN(asks_node, link_.is_online());
+      needs_node = link_.is_online();
     }
-    return asks_node ? fail(Errc::not_found, "the node knows") : proto::names_in(view())(peer);
+    return needs_node.value_or(true) ? fail(Errc::not_found, "this is left to the node")
+                                     : proto::names_in(view())(peer);
   });
   // All that our own directory reaches is pinned.
-  if (!loaded && std::holds_alternative<ipfs::Cid>(address)) {
-    ASSAY_ASSIGN(asks_node, link_.is_online());
+  if (!loaded && needs_node && std::holds_alternative<ipfs::Cid>(address)) {
+    needs_node = link_.is_online();
   }
+  ASSAY_ASSIGN(const bool asks_node, std::move(needs_node));
   return asks_node ? load_through_node(address) : std::move(loaded);
 }
 

@@ -64,7 +64,9 @@ Result<void> run(const std::string& folder, const std::vector<std::string>& opti
   }
   HttpServer http;
   if (settings.http) {
-    const auto handler = [&](const HttpRequest& request) { return route(*service, store, request); };
+    const auto handler = [&](const HttpRequest& request) {
+      return route(*service, store, request);
+    };
     ASSAY_ASSIGN(const std::string url, http.start(*settings.http, handler));
     greeting += url + "\n";
   }

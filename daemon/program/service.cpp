@@ -15,6 +15,8 @@ namespace {
 
 using namespace std::chrono_literals;
 
+constexpr std::size_t kConnectionsLow = 600;
+constexpr std::size_t kConnectionsHigh = 900;
 constexpr std::size_t kListedPeersMax = 1024;
 constexpr p2p::Duration kHealthPatience = 5s;
 
@@ -86,6 +88,8 @@ Result<std::unique_ptr<Service>> Service::start(ipfs::DiskStore& store, const Se
   for (const p2p::Multiaddr& address : settings.listen) {
     ASSAY_ASSIGN(self.addresses_.emplace_back(), self.driver_.listen(address));
   }
+  self.parameters_.protocols.host.connections_low = kConnectionsLow;
+  self.parameters_.protocols.host.connections_high = kConnectionsHigh;
   // Each request brings its own.
   self.parameters_.protocols.bitswap.patience = 48h;
   const node::Node::Setup setup = {key, self.driver_.contact(), std::random_device()(),
@@ -309,7 +313,8 @@ Result<void> Service::check_health() {
 
 Result<std::string> Service::metrics() {
   const auto count_peers = [this](const auto& done) { done(node_->dht().table().size()); };
-  ASSAY_ASSIGN(const std::size_t known, await<std::size_t>("the node", kHealthPatience, count_peers));
+  ASSAY_ASSIGN(const std::size_t known,
+               await<std::size_t>("the node", kHealthPatience, count_peers));
   std::string text;
   add_wire_metrics(text, driver_.counters());
   add_metric(text, "routing_table_peers", known, "DHT servers known.");

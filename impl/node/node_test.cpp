@@ -1,6 +1,7 @@
 #include "assay/node/node.hpp"
 
 #include "assay/ipfs/memory_store.hpp"
+#include "assay/node/upkeep.hpp"
 #include "assay/p2p/network_test.hpp"
 #include "assay/prototypes/names.hpp"
 #include "assay/prototypes/text_format.hpp"
@@ -59,6 +60,11 @@ class Swarm : public ::testing::Test {
       return Result<void>();
     };
     return network_.await<Published>([&](auto done) { must(node(number).publish(change, done)); });
+  }
+
+  Result<ipfs::Cid> resolve(std::size_t reader, std::size_t owner) {
+    return network_.await<ipfs::Cid>(
+        [&](auto done) { node(reader).resolve_name(node(owner).id(), done); });
   }
 
   void repaint() {
@@ -240,6 +246,56 @@ TEST_F(Swarm, PublishingAloneFailsButKeepsTheDirectoryToAnnounceLater) {
   network_.run_for(1min);
   must(network_.await<Published>(announce));
   EXPECT_EQ(must(facts(1, kb_of(3))), "");
+}
+
+TEST_F(Swarm, ARecordThatTheStoreHasSeenOutranksTheNetworksOlderOne) {
+  const ipfs::Cid later = garage_.expressions[0];
+  const ipfs::IpnsRecord record = {proto::to_string(later), 7, network_.now() + 1h};
+  ipfs::Transaction change = must(node(1).store().write());
+  must(proto::note_record(change, node(0).id(),
+                          must(ipfs::sign_ipns_record(p2p::test_key(0), record))));
+  must(change.commit());
+  EXPECT_EQ(must(resolve(1, 0)), later);
+  network_.run_for(2h);
+  EXPECT_TRUE(fails(resolve(1, 0), Errc::not_found, "has expired"));
+
+  EXPECT_EQ(must(resolve(2, 0)), published_.root);
+  EXPECT_TRUE(must(proto::newest_record(*must(node(2).store().read()), node(0).id())));
+}
+
+TEST_F(Swarm, AFetchGoesAsDeepAsItIsAskedAndNamesWhatItCannotGet) {
+  const auto fetch = [&](std::uint64_t depth) {
+    return network_.await<void>([&](auto done) {
+      node(1).fetch({{published_.root}, depth}, 5s, done);
+    });
+  };
+  must(fetch(1));
+  EXPECT_EQ(must(ipfs::count_blocks(*must(node(1).store().read()))).blocks, 3U);
+
+  network_.isolate(node(0).id());
+  const p2p::Instant start = network_.now();
+  EXPECT_TRUE(fails(fetch(kWholeGraph), Errc::timed_out, "below " + published_.root.to_string()));
+  EXPECT_EQ(network_.now() - start, 5s);
+
+  network_.heal(node(0).id());
+  network_.run_for(10min);
+  must(fetch(kWholeGraph));
+  ipfs::Transaction change = must(node(1).store().write());
+  EXPECT_TRUE(ipfs::pin(change, published_.root));
+}
+
+TEST_F(Swarm, UpkeepKeepsANameAliveWithoutPublishingWhatIsStaged) {
+  ipfs::Transaction change = must(node(0).store().write());
+  proto::Editor editor = must(proto::Editor::open(change, node(0).id()));
+  must(editor.put({.iri = "ex:draft"}));
+  must(editor.stage());
+  must(change.commit());
+  const Upkeep upkeep(node(0), p2p::test_key(0),
+                      {.bootstrap = [](const auto& done) { done(); },
+                       .warn = [](const Error& error) { ADD_FAILURE() << error.describe(); }});
+  network_.run_for(proto::kRecordLifetime + 1h);
+  network_.isolate(node(0).id());
+  EXPECT_EQ(must(resolve(1, 0)), published_.root);
 }
 
 }  // namespace

@@ -14,7 +14,7 @@ namespace assay::node {
 // other peers that it has pinned. Like the node, it does no I/O.
 class Upkeep {
  public:
-  static constexpr std::chrono::seconds kTick{1};
+  static constexpr std::chrono::seconds kTick{5};
   static constexpr std::chrono::seconds kRetry{30};
   // For changes to the store that nobody reports.
   static constexpr std::chrono::minutes kScan{1};
