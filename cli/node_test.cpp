@@ -176,6 +176,7 @@ TEST_F(Nodes, APinnedCopyFollowsUpdatesAndServesANewcomer) {
 TEST_F(Nodes, AnUnreachableLinkEndsInAnErrorThatNamesIt) {
   run_with_pair(R"(
     assay proto create-kb ex:far /ipns/$A/prototypes/7 --store b > /dev/null
+    assay proto publish --store a > /dev/null
     nobody=$(assay store id --store nobody)
     assay proto create-kb ex:void /ipns/$nobody/prototypes/3 --store b > /dev/null
     kill $a; wait $a

@@ -67,6 +67,13 @@ class Swarm : public ::testing::Test {
         [&](auto done) { node(reader).resolve_name(node(owner).id(), done); });
   }
 
+  Upkeep upkeep_of(std::size_t number) {
+    return {node(number),
+            p2p::test_key(number),
+            {.bootstrap = [](const auto& done) { done(); },
+             .warn = [](const Error& error) { ADD_FAILURE() << error.describe(); }}};
+  }
+
   void repaint() {
     must(publish(0, [](proto::Editor& editor) {
       must(editor.update(1, must(editor.put({.iri = "ex:blue"})).cid));
@@ -290,12 +297,21 @@ TEST_F(Swarm, UpkeepKeepsANameAliveWithoutPublishingWhatIsStaged) {
   must(editor.put({.iri = "ex:draft"}));
   must(editor.stage());
   must(change.commit());
-  const Upkeep upkeep(node(0), p2p::test_key(0),
-                      {.bootstrap = [](const auto& done) { done(); },
-                       .warn = [](const Error& error) { ADD_FAILURE() << error.describe(); }});
+  const Upkeep upkeep = upkeep_of(0);
   network_.run_for(proto::kRecordLifetime + 1h);
   network_.isolate(node(0).id());
   EXPECT_EQ(must(resolve(1, 0)), published_.root);
+}
+
+TEST_F(Swarm, UpkeepTellsANewcomerWhatWasPublishedAlone) {
+  network_.add(peers_.emplace_back(12, parameters_, network_.now()).node.host());
+  EXPECT_FALSE(publish(12, [](proto::Editor& editor) { must(editor.put({.iri = "ex:a"})); }));
+  const Upkeep upkeep = upkeep_of(12);
+  network_.run_for(1s);
+  must(network_.connect(node(1).host(), node(12).host().self()));
+  network_.run_for(Upkeep::kTick);
+  network_.isolate(node(12).id());
+  EXPECT_TRUE(resolve(2, 12));
 }
 
 }  // namespace

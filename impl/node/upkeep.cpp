@@ -6,6 +6,7 @@ namespace assay::node {
 namespace {
 
 constexpr p2p::Instant kNeverSent = p2p::Instant::min();
+constexpr p2p::Instant kInFlight = p2p::Instant::max();
 
 template <class Value>
 Result<void> outcome_of(const Result<Value>& result) {
@@ -60,8 +61,20 @@ void Upkeep::tick() {
   if (clock_.now() >= next_scan_) {
     scan();
   }
+  repeat_for_newcomers();
   send_due_notices();
   tick_timer_.set(clock_, kTick, [this] { tick(); });
+}
+
+// In a network of fewer than k peers, each should hold every record.
+void Upkeep::repeat_for_newcomers() {
+  const std::size_t audience = std::min(node_.dht().table().size(), p2p::KademliaParameters().k);
+  if (audience <= std::exchange(audience_, audience)) {
+    return;
+  }
+  for (auto& [notice, due] : due_) {
+    due = due == kInFlight ? due : std::min(due, clock_.now());
+  }
 }
 
 void Upkeep::join() {
@@ -164,14 +177,12 @@ void Upkeep::send_due_notices() {
 }
 
 void Upkeep::send(const Notice& notice, const p2p::Completion<void>& done) {
-  due_[notice] = p2p::Instant::max();
+  due_[notice] = kInFlight;
   ++in_flight_;
   const auto finish = lifetime_.guard([this, notice, done](const auto& outcome, const auto&...) {
     --in_flight_;
     if (const auto entry = due_.find(notice); entry != due_.end()) {
-      // With nobody to tell, it goes to the first peer that turns up.
-      const p2p::Duration retry = node_.dht().table().size() == 0 ? kTick : kRetry;
-      entry->second = clock_.now() + (outcome ? kReannounce : retry);
+      entry->second = clock_.now() + (outcome ? kReannounce : kRetry);
     }
     done(outcome_of(outcome));
     send_due_notices();

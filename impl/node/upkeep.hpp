@@ -51,6 +51,7 @@ class Upkeep {
   };
 
   void tick();
+  void repeat_for_newcomers();
   void join();
   void scan();
   Result<void> renew_record();
@@ -67,6 +68,7 @@ class Upkeep {
   std::vector<std::function<void()>> waiting_to_join_;
   std::map<Notice, p2p::Instant> due_;
   std::size_t in_flight_ = 0;
+  std::size_t audience_ = 0;
   p2p::Instant next_scan_;
   p2p::Timer tick_timer_;
   p2p::Timer join_timer_;
