@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <map>
 #include <set>
 
@@ -62,8 +63,46 @@ ipfs::ByteRange within(const CarSelection::Range& range, std::uint64_t file_size
           static_cast<std::uint64_t>(last < first ? 0 : last - first + 1)};
 }
 
+Failure no_link(const ipfs::Cid& parent, const std::string& name) {
+  return fail(Errc::not_found, fmt::format("{} has no link {}", parent.to_string(), quote(name)));
+}
+
+// A link's name starts with its place in the shard. One with no more leads to a further shard.
+std::string_view entry_name(const Entity& shard, const ipfs::DagPbLinkView& link) {
+  const std::string_view name = link.name.value_or("");
+  return name.substr(std::min(name.size(), fmt::formatted_size("{:X}", shard.fanout - 1)));
+}
+
+// The shards from a directory's root down to the one at hand.
+using Trail = std::vector<ipfs::Cid>;
+
+// Depth first, until `visit` returns true.
+Result<void> walk_shards(const ipfs::BlockSource& blocks, const ipfs::Cid& root,
+                         const std::function<Result<bool>(const Trail&, const Entity&)>& visit) {
+  std::set<ipfs::Cid> seen;
+  Trail trail;
+  for (std::vector<std::pair<ipfs::Cid, std::size_t>> pending = {{root, 0}}; !pending.empty();) {
+    const auto [cid, depth] = pending.back();
+    pending.pop_back();
+    trail.resize(depth);
+    trail.push_back(cid);
+    ASSAY_ASSIGN(const ByteView data, blocks.get(cid));
+    const Entity shard = read_entity(cid, data);
+    ASSAY_ASSIGN(const bool is_done, visit(trail, shard));
+    if (is_done) {
+      break;
+    }
+    for (auto link = shard.node.links.rbegin(); link != shard.node.links.rend(); ++link) {
+      if (entry_name(shard, *link).empty() && seen.emplace(link->cid).second) {
+        pending.emplace_back(link->cid, depth + 1);
+      }
+    }
+  }
+  return {};
+}
+
 // As a source, it writes each block that is read from it. So whatever the UnixFS reader needs to
-// follow a path or to read a range is what a client gets to do the same.
+// read a range is what a client gets to do the same.
 class CarWriter final : private ipfs::BlockSource {
  public:
   CarWriter(const ipfs::BlockSource& blocks, ipfs::ByteSink sink)
@@ -140,34 +179,40 @@ class CarWriter final : private ipfs::BlockSource {
   Result<ipfs::Cid> follow(const ipfs::Cid& parent, const std::string& name) {
     ASSAY_ASSIGN(const Entity entity, write(parent));
     if (entity.type == UnixFsType::shard) {
-      return ipfs::resolve_unixfs_path(*this, parent.to_string() + "/" + name);
+      return follow_shards(parent, name);
     }
     if (parent.codec() != ipfs::Codec::dag_pb && parent.codec() != ipfs::Codec::raw) {
       return fail(Errc::unsupported, "paths lead only through dag-pb blocks");
     }
     const ipfs::DagPbLinkView* link = entity.node.find(name);
-    if (link == nullptr) {
-      return fail(Errc::not_found,
-                  fmt::format("{} has no link {}", parent.to_string(), quote(name)));
-    }
-    return ipfs::Cid(link->cid);
+    return link != nullptr ? Result<ipfs::Cid>(ipfs::Cid(link->cid)) : no_link(parent, name);
   }
 
-  // A link to a further shard has only its index for a name.
   Result<void> write_shards(const ipfs::Cid& root) {
-    std::set<ipfs::Cid> seen = {root};
-    for (std::vector<ipfs::Cid> pending = {root}; !pending.empty();) {
-      const ipfs::Cid cid = pending.back();
-      pending.pop_back();
-      ASSAY_ASSIGN(const Entity shard, write(cid));
-      const std::size_t index_size = fmt::formatted_size("{:X}", shard.fanout - 1);
-      for (auto link = shard.node.links.rbegin(); link != shard.node.links.rend(); ++link) {
-        if (link->name.value_or("").size() == index_size && seen.emplace(link->cid).second) {
-          pending.emplace_back(link->cid);
-        }
+    return walk_shards(blocks_, root, [this](const Trail& trail, const Entity&) -> Result<bool> {
+      ASSAY_TRY(write(trail.back()));
+      return false;
+    });
+  }
+
+  // Only the shards that lead to the entry are written.
+  Result<ipfs::Cid> follow_shards(const ipfs::Cid& root, const std::string& name) {
+    std::optional<ipfs::Cid> entry;
+    const auto look = [&](const Trail& trail, const Entity& shard) -> Result<bool> {
+      const auto link = std::ranges::find_if(shard.node.links, [&](const auto& candidate) {
+        return entry_name(shard, candidate) == name;
+      });
+      if (link == shard.node.links.end()) {
+        return false;
       }
-    }
-    return {};
+      entry.emplace(link->cid);
+      for (const ipfs::Cid& cid : trail) {
+        ASSAY_TRY(write(cid));
+      }
+      return true;
+    };
+    ASSAY_TRY(walk_shards(blocks_, root, look));
+    return entry ? Result<ipfs::Cid>(*entry) : no_link(root, name);
   }
 
   const ipfs::BlockSource& blocks_;
