@@ -3,8 +3,8 @@ find_package(rapidcheck REQUIRED)
 assay_harness_library(conformance LIGHT
   EXCLUDE "^adapters/"
   LINK
-    assay::base assay::datasets assay::ipfs assay::prototypes assay::rdf assay::reports
-    absl::strings fmt::fmt nlohmann_json::nlohmann_json rapidcheck Threads::Threads)
+    assay::base assay::datasets assay::ipfs assay::node assay::prototypes assay::rdf assay::reports
+    PkgConfig::sodium absl::strings fmt::fmt nlohmann_json::nlohmann_json rapidcheck Threads::Threads)
 
 # The program finds the bundled adapters at the same place beside it, built or installed.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/assay)

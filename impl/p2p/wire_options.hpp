@@ -22,8 +22,8 @@ struct WireOptions {
   Duration handshake_timeout = std::chrono::seconds(15);
   // A peer that leaves a message unfinished, or ours unread, for this long is dropped.
   Duration stall_timeout = std::chrono::seconds(60);
-  std::size_t handshakes_max = 512;      // Inbound, at once. The oldest gives way.
-  std::size_t inbound_streams_max = 128;  // On one connection. Further ones are reset.
+  std::size_t handshakes_max = 512;       // Inbound, at once. The oldest gives way.
+  std::size_t inbound_streams_max = 256;  // On one connection. Further ones are reset.
   // Unfinished messages and unsent output. A connection over the first limit is dropped; while all
   // together are over the second, so is the one that holds most.
   std::size_t connection_buffers_max_bytes = 16 << 20;
