@@ -147,12 +147,18 @@ void Probe::take_yamux_frame() {
   if (!streams_.contains(id)) {
     throw Violation{"uses a stream that was never opened", libp2p_clause("yamux", "Message Flow")};
   }
-  Stream& stream = streams_.at(id);
-  stream.ended |= (flags & (kFin | kRst)) != 0;
   if (type == kWindowUpdate) {
-    stream.we_may_send += length;
-    return;
+    streams_.at(id).we_may_send += length;
+  } else {
+    take_yamux_data(id, length);
   }
+  if ((flags & (kFin | kRst)) != 0) {
+    take_end(id, (flags & kRst) != 0);
+  }
+}
+
+void Probe::take_yamux_data(StreamId id, std::uint64_t length) {
+  Stream& stream = streams_.at(id);
   if (length > stream.peer_may_send) {
     throw Violation{"sends more than the window", libp2p_clause("yamux", "Flow Control")};
   }
@@ -161,7 +167,7 @@ void Probe::take_yamux_frame() {
   // Credit comes as late as it can, so that a sender which ignores the window shows itself.
   if (stream.peer_may_send == 0) {
     stream.peer_may_send = kWindowBytes;
-    write_yamux(kWindowUpdate, 0, number, kWindowBytes);
+    write_yamux(kWindowUpdate, 0, id.first, kWindowBytes);
   }
   serve(id);
 }
@@ -183,8 +189,20 @@ void Probe::take_mplex_frame() {
     streams_.at(id).input += body;
     serve(id);
   } else {
-    streams_.at(id).ended = true;
+    take_end(id, flag > kClose);
   }
+}
+
+void Probe::take_end(StreamId id, bool is_reset) {
+  Stream& stream = streams_.at(id);
+  stream.ended = true;
+  if (!is_reset && !id.second && stream.protocol != kIdentify) {
+    close(id);
+  }
+}
+
+void Probe::close(StreamId id) {
+  is_yamux() ? write_yamux(kWindowUpdate, kFin, id.first, 0) : write_mplex(id, kClose, "");
 }
 
 void Probe::accept(StreamId id) {
@@ -229,7 +247,7 @@ void Probe::answer_proposal(StreamId id, const std::string& line) {
     description += ipld::bytes_field(3, spoken);
   }
   write(id, ipld::with_length(description));
-  is_yamux() ? write_yamux(kWindowUpdate, kFin, id.first, 0) : write_mplex(id, kClose, "");
+  close(id);
 }
 
 }  // namespace assay::conformance::wire

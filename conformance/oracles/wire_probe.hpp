@@ -52,7 +52,10 @@ class Probe {
   void write_mplex(StreamId id, unsigned openers_flag, ByteView body);
   void take_frame();
   void take_yamux_frame();
+  void take_yamux_data(StreamId id, std::uint64_t length);
   void take_mplex_frame();
+  void take_end(StreamId id, bool is_reset);
+  void close(StreamId id);
   void accept(StreamId id);
   void serve(StreamId id);
   void answer_proposal(StreamId id, const std::string& line);

@@ -32,7 +32,7 @@ struct Name {
       : id(key.peer_id()),
         routing_key(ipfs::ipns_routing_key(id)),
         record(must(ipfs::sign_ipns_record(
-            key, {"/ipfs/bafkqaaa", 1, must(ipfs::Timestamp::parse("2200-01-01T00:00:00Z"))}))) {}
+            key, {"/ipfs/bafkqaaa", 1, must(ipfs::from_rfc3339("2200-01-01T00:00:00Z"))}))) {}
 
   ipfs::PeerId id;
   Bytes routing_key;
@@ -187,8 +187,9 @@ INSTANTIATE_TEST_SUITE_P(Wire, InteropRoles,
                                             ::testing::Bool()),
                          name_of);
 
-TEST_F(Interop, PeersWithEveryOtherTypeOfKeyAreVerified) {
-  for (const char* key_type : {"RSA", "secp256k1", "ECDSA"}) {
+// js-libp2p cannot have an ECDSA identity: the tests of Noise have one.
+TEST_F(Interop, PeersWithRsaAndSecp256k1KeysAreVerified) {
+  for (const char* key_type : {"RSA", "secp256k1"}) {
     for (const bool we_dial : {false, true}) {
       SCOPED_TRACE(key_type);
       start(MuxerKind::yamux, we_dial, key_type);

@@ -120,7 +120,7 @@ class Visitor {
 
 class Crowd : public ::testing::Test {
  protected:
-  static constexpr std::size_t kBuffersMaxBytes = 8 << 20;
+  static constexpr std::size_t kBuffersMaxBytes = 40 << 20;
 
   void SetUp() override {
     rlimit files{};

@@ -1,5 +1,6 @@
 // Peers are put together by hand: the default configurations of libp2p and Helia contact public
 // hosts. These have no bootstrap list and no discovery, and dial nothing but 127.0.0.1.
+import { setTimeout } from 'node:timers/promises';
 import * as dagPb from '@ipld/dag-pb';
 import { generateKeyPair } from '@libp2p/crypto/keys';
 import { identify } from '@libp2p/identify';
@@ -39,7 +40,8 @@ async function createPeer({ blocks = [], key_type: keyType = 'Ed25519' }) {
     addresses: { listen: ['/ip4/127.0.0.1/tcp/0'] },
     transports: [tcp()],
     connectionEncrypters: [noise()],
-    streamMuxers: [yamux(), mplex()],
+    // By default mplex hangs up on a peer that opens over five streams in a second.
+    streamMuxers: [yamux(), mplex({ disconnectThreshold: 1000 })],
     connectionGater: { denyDialMultiaddr: (address) => !`${address}`.startsWith('/ip4/127.0.0.1/') },
     connectionManager: { inboundConnectionThreshold: 1000 },
     services: {
@@ -66,9 +68,14 @@ async function createPeer({ blocks = [], key_type: keyType = 'Ed25519' }) {
       routing: { async *findProviders() {} },
     }),
   );
+  /** @type {WeakMap<object, string | undefined>} */
+  const agents = new WeakMap();
+  libp2p.addEventListener('peer:identify', ({ detail }) => {
+    agents.set(detail.connection, detail.agentVersion);
+  });
   await libp2p.start();
   await bitswap.start();
-  return { libp2p, bitswap, blockstore };
+  return { libp2p, bitswap, blockstore, agents };
 }
 
 /** @typedef {Awaited<ReturnType<typeof createPeer>>} Peer */
@@ -124,10 +131,15 @@ function fetchGraph({ bitswap, blockstore }, root, width) {
  * @type {Record<string, (peer: Peer, args: any) => Promise<object>>}
  */
 const actions = {
-  async identify({ libp2p }, { to }) {
+  async identify({ libp2p, agents }, { to }) {
     const connection = await libp2p.dial(multiaddr(to), deadline());
-    const { agentVersion, protocols } = await libp2p.services.identify.identify(connection);
-    return { agent: agentVersion, protocols, muxer: connection.multiplexer };
+    // libp2p runs identify by itself, and allows no second run meanwhile.
+    const { signal } = deadline();
+    const { routingTable } = /** @type {any} */ (libp2p.services.dht);
+    while (!agents.has(connection) || routingTable.size === 0) {
+      await setTimeout(5, undefined, { signal });
+    }
+    return { agent: agents.get(connection), muxer: connection.multiplexer };
   },
   async ping({ libp2p }, { to }) {
     return { milliseconds: await libp2p.services.ping.ping(multiaddr(to), deadline()) };

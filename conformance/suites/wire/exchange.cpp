@@ -21,10 +21,15 @@ const Clause kRpc = libp2p_clause("kad-dht", "RPC messages");
 
 enum KademliaType : unsigned { kPutValue, kGetValue, kAddProvider, kGetProviders, kFindNode };
 
+// One CID for each multihash, since a server may take two such wants for one.
 std::set<Bytes> cids_of(const Json& descriptions) {
   std::set<Bytes> cids;
+  std::set<Bytes> multihashes;
   for (const Json& description : descriptions) {
-    cids.insert(Block(description).cid.bytes());
+    const ipld::Cid cid = Block(description).cid;
+    if (multihashes.insert(cid.multihash()).second) {
+      cids.insert(cid.bytes());
+    }
   }
   return cids;
 }
