@@ -10,6 +10,9 @@ namespace {
 constexpr std::uint64_t kReceiveWindowBytes = kMuxerFrameMaxBytes;
 constexpr std::uint64_t kNoWindow = std::numeric_limits<std::int64_t>::max();
 constexpr std::size_t kShareBytes = 60 << 10;  // With its header it fits one Noise message.
+// Empty streams take memory too, so all but the few that any peer has count as buffers.
+constexpr std::size_t kUncountedStreams = 32;
+constexpr std::size_t kStreamStateBytes = 512;
 
 }  // namespace
 
@@ -146,6 +149,7 @@ void StreamTable::remove(Stream& stream) {
 
 std::size_t StreamTable::buffered_bytes() const {
   std::size_t total = framed_.size();
+  total += (std::max(streams_.size(), kUncountedStreams) - kUncountedStreams) * kStreamStateBytes;
   for (const auto& [id, stream] : streams_) {
     total += stream.input.size() + stream.output.size();
   }
