@@ -161,10 +161,11 @@ TEST(Car, ReadsAndWritesTheSpecificationsFixture) {
   ByteReader input(archive);
   CarReader reader = must(CarReader::open(input));
   ASSERT_EQ(reader.roots().size(), 2U);
-  EXPECT_EQ(reader.roots()[1].to_string(), description["header"]["roots"][1]["/"]);
+  EXPECT_EQ(reader.roots()[1].to_string(),
+            description["header"]["roots"][1]["/"].get<std::string>());
   for (const Json& expected : description["blocks"]) {
     const BlockView block = must(reader.next()).value();
-    EXPECT_EQ(block.cid().to_string(), expected["cid"]["/"]);
+    EXPECT_EQ(block.cid().to_string(), expected["cid"]["/"].get<std::string>());
     EXPECT_EQ(block.data(), archive.substr(expected["blockOffset"], expected["blockLength"]));
   }
   EXPECT_FALSE(must(reader.next()));
