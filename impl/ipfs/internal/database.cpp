@@ -296,7 +296,10 @@ int Database::try_apply(const Changes& changes) {
 Result<void> Database::apply(const Changes& changes) {
   int status = try_apply(changes);
   while (status == MDB_MAP_FULL) {
-    if (const std::lock_guard lock(mutex_); (status = grow_map()) != MDB_SUCCESS) {
+    std::unique_lock lock(mutex_);
+    status = grow_map();
+    lock.unlock();
+    if (status != MDB_SUCCESS) {
       break;
     }
     status = try_apply(changes);
