@@ -15,10 +15,19 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr std::size_t kConnectionsLow = 600;
-constexpr std::size_t kConnectionsHigh = 900;
 constexpr std::size_t kListedPeersMax = 1024;
 constexpr p2p::Duration kHealthPatience = 5s;
+
+node::Parameters choose_parameters() {
+  node::Parameters parameters;
+  parameters.protocols.host.connections_low = 600;
+  parameters.protocols.host.connections_high = 900;
+  // Whoever gets a message commits it to disk, so many small ones are slow.
+  parameters.protocols.bitswap.batch_bytes = 256 << 10;
+  // Each request brings a shorter one.
+  parameters.protocols.bitswap.patience = 48h;
+  return parameters;
+}
 
 Result<node::Graph> parse_graph(const node::Words& words) {
   node::Graph graph;
@@ -88,10 +97,7 @@ Result<std::unique_ptr<Service>> Service::start(ipfs::DiskStore& store, const Se
   for (const p2p::Multiaddr& address : settings.listen) {
     ASSAY_ASSIGN(self.addresses_.emplace_back(), self.driver_.listen(address));
   }
-  self.parameters_.protocols.host.connections_low = kConnectionsLow;
-  self.parameters_.protocols.host.connections_high = kConnectionsHigh;
-  // Each request brings its own.
-  self.parameters_.protocols.bitswap.patience = 48h;
+  self.parameters_ = choose_parameters();
   const node::Node::Setup setup = {key, self.driver_.contact(), std::random_device()(),
                                    node::Driver::now()};
   self.node_ = std::make_unique<node::Node>(setup, store, self.parameters_);
