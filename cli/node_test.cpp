@@ -84,7 +84,7 @@ TEST_F(Nodes, OneOwnsAStoreAndSurvivesACrashHoweverLongThePath) {
     kill -KILL $pid; wait $pid || true
     assay proto publish --store $store | tail -1
     start $store --http 0; read -r url <&3; test $peer = $first
-    curl -s --noproxy '*' $url/metrics | grep '^assay_record_sequence'
+    curl -s -m 30 --noproxy '*' $url/metrics | grep '^assay_record_sequence'
     kill -INT $pid; wait $pid
     start $store; kill -TERM $pid; wait $pid; test ! -e $store/node.sock)");
   EXPECT_THAT(file("address"), MatchesRegex("/ip4/127.0.0.1/tcp/[0-9]+/p2p/12D3Koo[0-9A-Za-z]+\n"));
@@ -204,7 +204,7 @@ TEST_F(Nodes, SearchFindsPrototypesOfAllKnownPeers) {
 TEST_F(Nodes, HttpServesWhatAnotherStoreCanVerify) {
   const std::string out = run(R"(
     start a --http 0; read -r url <&3; echo "${url%:*}"; root=$(publish a | sed -n 's/root: //p')
-    get() { path=$1; shift; curl -s --noproxy '*' "$@" "$url/$path"; }
+    get() { path=$1; shift; curl -s -m 30 --noproxy '*' "$@" "$url/$path"; }
     get health
     get ipfs/$root -H 'Accept: application/vnd.ipld.car' -H 'Range: bytes=0-9' > a.car
     get "ipns/$peer?format=ipns-record" > a.record
