@@ -147,9 +147,9 @@ class ExpandedReader {
 
   Term list(const Json::array_t& members, const Term& graph) {
     Term rest = Term::iri(kRdf + "nil");
-    for (auto member = members.rbegin(); member != members.rend(); ++member) {
+    for (std::size_t left = members.size(); left > 0; --left) {
       const Term cell = fresh_node();
-      quads_.push_back({cell, Term::iri(kRdf + "first"), object(*member, graph), graph});
+      quads_.push_back({cell, Term::iri(kRdf + "first"), object(members[left - 1], graph), graph});
       quads_.push_back({cell, Term::iri(kRdf + "rest"), rest, graph});
       rest = cell;
     }

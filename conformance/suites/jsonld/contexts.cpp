@@ -112,7 +112,7 @@ std::string Contexts::define(const Scope& scope, const std::string& iri, Members
     const Tree target = string(without_term(home, iri));
     const bool simple = entries.empty() && keyword == "@id" && !spelling("expanded terms", 40);
     entries.emplace(entries.begin(), keyword, target);
-    const std::string name = define_as(home, simple ? target : object(entries));
+    std::string name = define_as(home, simple ? target : object(entries));
     std::vector<Tree> decoys = scope.expired;
     for (std::size_t i = 0; i + 1 < home.frames.size(); ++i) {
       decoys.push_back(home.frames[i].definitions);

@@ -20,6 +20,10 @@ bool within(char32_t character, const std::vector<oracle::CharacterRange>& range
   });
 }
 
+bool needs_escape(char32_t character, bool in_long_string) {
+  return among(character, in_long_string ? U"\\" : U"\\\r\n");
+}
+
 bool fits_local_name(char32_t character, bool first, bool last) {
   // A percent sign in an IRI always has its two digits.
   if (within(character, oracle::name_start_ranges()) || among(character, U"0123456789_:%")) {
@@ -137,16 +141,17 @@ std::string Tokens::string(const std::string& content) {
       const char32_t c = characters[i];
       const bool closes =
           !is_long || i + 1 == characters.size() || text.ends_with(std::string(2, mark));
-      const bool barred = c == '\\' || (c == static_cast<char32_t>(mark) && closes) ||
-                          (!is_long && among(c, U"\r\n"));
+      const bool barred = c == static_cast<char32_t>(mark) ? closes : needs_escape(c, is_long);
       const std::size_t echar = std::u32string_view(U"\t\b\n\r\f\"'\\").find(c);
       const bool may_escape = numeric && i + 8 >= characters.size();
-      if (may_escape && terms_->draw.chance(60)) {
+      const bool has_echar = echar != std::u32string_view::npos;
+      const bool unprintable = c < ' ' && !raw && !has_echar;
+      if ((may_escape && terms_->draw.chance(60)) || unprintable) {
         text += uchar(c);
-      } else if (echar != std::u32string_view::npos && (barred || !raw)) {
+      } else if (has_echar && (barred || !raw)) {
         text += {'\\', "tbnrf\"'\\"[echar]};
       } else {
-        text += c < ' ' && !raw ? uchar(c) : utf8(c);
+        text += utf8(c);
       }
     }
     const std::string delimiter(is_long ? 3 : 1, mark);
