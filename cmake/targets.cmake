@@ -14,6 +14,21 @@ function(assay_set_warnings target)
   target_link_options(${target} PRIVATE LINKER:--as-needed)
 endfunction()
 
+# Parsing headers is most of the cost of a small file. assay_precompile(TARGET [header...]) parses
+# the usual ones and those given once for the target, if it has enough files to gain by that.
+function(assay_precompile target)
+  get_target_property(files ${target} SOURCES)
+  list(LENGTH files count)
+  if(count LESS 6)
+    return()
+  endif()
+  target_precompile_headers(${target} PRIVATE
+    <algorithm> <array> <chrono> <cmath> <functional> <map> <memory> <optional> <set> <span>
+    <string> <unordered_map> <variant> <vector> <fmt/core.h> <tl/expected.hpp> ${ARGN})
+  # ccache needs this to cache what uses a precompiled header.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fpch-preprocess>)
+endfunction()
+
 # Sets `sources` and `test_sources` to this folder's files, less those that match `exclude`.
 function(assay_find_sources exclude)
   file(GLOB_RECURSE found CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
@@ -35,6 +50,7 @@ function(assay_add_tests name)
   endif()
   add_executable(${name}_test EXCLUDE_FROM_ALL ${arg_SOURCES})
   assay_set_warnings(${name}_test)
+  assay_precompile(${name}_test <gmock/gmock.h>)
   # Optimizing test macros doubles their build time and gains nothing.
   target_compile_options(${name}_test PRIVATE -O0)
   target_link_libraries(${name}_test PRIVATE ${arg_LINK} assay_testing)
@@ -51,6 +67,7 @@ function(assay_impl_library name)
   add_library(assay_${name} STATIC ${sources})
   add_library(assay::${name} ALIAS assay_${name})
   assay_set_warnings(assay_${name})
+  assay_precompile(assay_${name})
   set_target_properties(assay_${name} PROPERTIES EXPORT_NAME ${name})
   target_include_directories(assay_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>)
   target_link_libraries(assay_${name} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
@@ -60,12 +77,14 @@ endfunction()
 
 # A folder of the harness: assay::NAME, linked whole so that its files can register themselves.
 # LIGHT builds with -O1, for code whose speed nobody measures.
-#   assay_harness_library(NAME [LIGHT] [EXCLUDE regex] [LINK target...] [TEST_LINK target...])
+#   assay_harness_library(NAME [LIGHT] [EXCLUDE regex] [PRECOMPILE header...] [LINK target...]
+#                         [TEST_LINK target...])
 function(assay_harness_library name)
-  cmake_parse_arguments(arg "LIGHT" "EXCLUDE" "LINK;TEST_LINK" ${ARGN})
+  cmake_parse_arguments(arg "LIGHT" "EXCLUDE" "PRECOMPILE;LINK;TEST_LINK" ${ARGN})
   assay_find_sources("${arg_EXCLUDE}")
   add_library(assay_${name} STATIC ${sources})
   assay_set_warnings(assay_${name})
+  assay_precompile(assay_${name} ${arg_PRECOMPILE})
   target_include_directories(assay_${name} PUBLIC ${PROJECT_SOURCE_DIR})
   target_link_libraries(assay_${name} PUBLIC ${arg_LINK})
   if(arg_LIGHT)

@@ -2,6 +2,7 @@ find_package(rapidcheck REQUIRED)
 
 assay_harness_library(conformance LIGHT
   EXCLUDE "^adapters/"
+  PRECOMPILE ${CMAKE_CURRENT_SOURCE_DIR}/json.hpp
   LINK
     assay::base assay::datasets assay::ipfs assay::node assay::prototypes assay::rdf assay::reports
     PkgConfig::sodium absl::strings fmt::fmt nlohmann_json::nlohmann_json rapidcheck Threads::Threads)

@@ -12,6 +12,7 @@ assay_find_sources("")
 list(FILTER sources INCLUDE REGEX "^engine/")
 add_library(assay_simulation_engine STATIC ${sources})
 assay_set_warnings(assay_simulation_engine)
+assay_precompile(assay_simulation_engine)
 target_link_libraries(assay_simulation_engine
   PUBLIC assay::simulation assay::datasets absl::flat_hash_map)
 
