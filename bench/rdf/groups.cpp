@@ -1,5 +1,4 @@
 #include <absl/strings/ascii.h>
-#include <benchmark/benchmark.h>
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
@@ -231,13 +230,6 @@ std::size_t fingerprint(std::span<const std::string_view> lines) {
   return sum;
 }
 
-// A virtual machine gives idle memory back to its host, and pays several times over to touch it
-// again. That would fall on the long runs alone, whose memory lies idle between them.
-void warm_memory(std::size_t bytes) {
-  LargeVector<char> memory(bytes, 1);
-  benchmark::DoNotOptimize(memory.data());
-}
-
 // Ground data is generated in canonical spelling, so the right output is its lines, sorted.
 Result<Attempt> ground_attempt(std::uint64_t quad_count) {
   const std::string nquads = datasets::ground_quads(quad_count, kSeed);
@@ -247,7 +239,6 @@ Result<Attempt> ground_attempt(std::uint64_t quad_count) {
     return std::ranges::is_sorted(lines) && fingerprint(lines) == expected;
   };
   return Attempt([=, file_bytes = nquads.size()](Trial& trial) {
-    warm_memory(2 * file_bytes);
     Result<void> outcome = process->run(trial, is_right);
     if (const auto peak_bytes = trial.peak_memory_bytes()) {
       trial.set_note(
