@@ -1,14 +1,14 @@
 #include "assay/node/driver.hpp"
 
-#include <ifaddrs.h>
-#include <net/if.h>
-#include <unistd.h>
-
 #include <asio/io_context.hpp>
 #include <asio/ip/tcp.hpp>
 #include <asio/ip/v6_only.hpp>
 #include <asio/post.hpp>
 #include <asio/system_timer.hpp>
+#include <ifaddrs.h>
+#include <net/if.h>
+#include <unistd.h>
+
 #include <cstring>
 #include <list>
 #include <mutex>
@@ -278,8 +278,8 @@ class Driver::Loop final : private Sockets {
       if (error == asio::error::would_block) {
         read(link);
       } else if (error) {
-        switchboard_->on_closed(link, error == asio::error::eof ? "the peer hung up"
-                                                                : error.message());
+        switchboard_->on_closed(link,
+                                error == asio::error::eof ? "the peer hung up" : error.message());
       } else {
         switchboard_->on_data(link, ByteView(read_buffer_).substr(0, size));
       }
@@ -331,19 +331,33 @@ Driver::Driver(const ipfs::PrivateKey& key, p2p::WireOptions options)
 
 Driver::~Driver() = default;
 
-p2p::Instant Driver::now() { return std::chrono::system_clock::now(); }
+p2p::Instant Driver::now() {
+  return std::chrono::system_clock::now();
+}
 
-Result<Multiaddr> Driver::listen(const Multiaddr& address) { return loop_->listen(address); }
+Result<Multiaddr> Driver::listen(const Multiaddr& address) {
+  return loop_->listen(address);
+}
 
-p2p::ContactPtr Driver::contact() const { return loop_->contact(); }
+p2p::ContactPtr Driver::contact() const {
+  return loop_->contact();
+}
 
-void Driver::run(p2p::Host& host) { loop_->run(host); }
+void Driver::run(p2p::Host& host) {
+  loop_->run(host);
+}
 
-void Driver::stop() { loop_->stop(); }
+void Driver::stop() {
+  loop_->stop();
+}
 
-void Driver::post(std::function<void()> task) { loop_->post(std::move(task)); }
+void Driver::post(std::function<void()> task) {
+  loop_->post(std::move(task));
+}
 
-DriverCounters Driver::counters() const { return loop_->counters(); }
+DriverCounters Driver::counters() const {
+  return loop_->counters();
+}
 
 void Driver::connect(const Multiaddr& address, p2p::Host::Connected done) {
   loop_->switchboard().connect(address, std::move(done));
@@ -354,6 +368,8 @@ void Driver::ping(const ipfs::PeerId& peer,
   loop_->switchboard().ping(peer, std::move(done));
 }
 
-std::vector<ConnectedPeer> Driver::peers() const { return loop_->switchboard().peers(); }
+std::vector<ConnectedPeer> Driver::peers() const {
+  return loop_->switchboard().peers();
+}
 
 }  // namespace assay::node

@@ -139,11 +139,17 @@ const Identify* Connection::identified() const {
   return protocols && protocols->identified() ? &*protocols->identified() : nullptr;
 }
 
-const ipfs::PeerId& Connection::peer() const { return *layers_->noise->peer(); }
+const ipfs::PeerId& Connection::peer() const {
+  return *layers_->noise->peer();
+}
 
-MuxerKind Connection::muxer() const { return layers_->muxer; }
+MuxerKind Connection::muxer() const {
+  return layers_->muxer;
+}
 
-Arrivals Connection::take_arrivals() { return layers_->protocols->take_arrivals(); }
+Arrivals Connection::take_arrivals() {
+  return layers_->protocols->take_arrivals();
+}
 
 void Connection::send(Envelope envelope, Instant now) {
   layers_->protocols->send(std::move(envelope), now);
@@ -153,7 +159,9 @@ void Connection::ping(std::uint64_t exchange, const RandomBytes& payload, Instan
   layers_->protocols->ping(exchange, as_bytes(payload), now);
 }
 
-void Connection::abandon() { layers_->protocols->abandon(); }
+void Connection::abandon() {
+  layers_->protocols->abandon();
+}
 
 std::size_t Connection::buffered_bytes() const {
   const Layers& layers = *layers_;

@@ -33,8 +33,12 @@ constexpr std::array<KindName, 5> kKinds = {{{Kind::ip4, "ip4"},
                                              {Kind::dns4, "dns4"},
                                              {Kind::dns6, "dns6"}}};
 
-int family(Kind kind) { return kind == Kind::ip4 ? AF_INET : AF_INET6; }
-std::size_t ip_size(Kind kind) { return kind == Kind::ip4 ? 4 : 16; }
+int family(Kind kind) {
+  return kind == Kind::ip4 ? AF_INET : AF_INET6;
+}
+std::size_t ip_size(Kind kind) {
+  return kind == Kind::ip4 ? 4 : 16;
+}
 
 std::optional<Bytes> ip_bytes(Kind kind, const std::string& text) {
   Bytes bytes(ip_size(kind), '\0');
@@ -190,6 +194,8 @@ bool Multiaddr::is_loopback() const {
   return host.starts_with("127.") || host == "::1" || host.starts_with("::ffff:127.");
 }
 
-bool Multiaddr::is_unspecified() const { return !is_name() && (host == "0.0.0.0" || host == "::"); }
+bool Multiaddr::is_unspecified() const {
+  return !is_name() && (host == "0.0.0.0" || host == "::");
+}
 
 }  // namespace assay::p2p

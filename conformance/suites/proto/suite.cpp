@@ -19,8 +19,9 @@ const Clause kInterpretation{"Prototypes on IPFS (Hüser 2017), section 2.1, def
 const Clause kReplies{"the operation proto.fixpoint (docs/operations.md)", "", true};
 const Clause kWellFormed{"the operation proto.check (docs/operations.md)", "", true};
 const Clause kMapping{
-    "the profile proto-v1 (docs/prototype-formats.md) of Prototypes on IPFS (Hüser 2017), section 4", "",
-    true};
+    "the profile proto-v1 (docs/prototype-formats.md) of Prototypes on IPFS (Hüser 2017), section "
+    "4",
+    "", true};
 const Clause kImport{
     "the import format (docs/prototype-formats.md) of Prototypes on IPFS (Hüser 2017), figure 19",
     "", true};

@@ -93,7 +93,9 @@ void Switchboard::on_data(LinkId id, ByteView bytes) {
   sockets_.read(id);
 }
 
-void Switchboard::on_writable(LinkId id) { needing_attention_.insert(id); }
+void Switchboard::on_writable(LinkId id) {
+  needing_attention_.insert(id);
+}
 
 void Switchboard::connect(const Multiaddr& address, p2p::Host::Connected done) {
   if (!address.peer || address.is_unspecified()) {

@@ -12,7 +12,9 @@ constexpr std::string_view kRefusal = "na";
 constexpr std::size_t kLineMaxBytes = 1024;
 constexpr std::size_t kRefusalsMax = 32;
 
-void append_line(Bytes& out, std::string_view text) { append_frame(out, std::string(text) + '\n'); }
+void append_line(Bytes& out, std::string_view text) {
+  append_frame(out, std::string(text) + '\n');
+}
 
 }  // namespace
 

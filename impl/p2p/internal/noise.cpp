@@ -83,10 +83,10 @@ Result<ipfs::PeerId> verify_payload(ByteView payload, ByteView static_key) {
 }  // namespace
 
 void Noise::Cipher::seal(ByteView associated, ByteView plaintext, Bytes& out) {
-  crypto_aead_chacha20poly1305_ietf_encrypt(
-      extend(out, plaintext.size() + kTagBytes), nullptr, unsigned_data(plaintext),
-      plaintext.size(), unsigned_data(associated), associated.size(), nullptr,
-      nonce_bytes(nonce++).data(), key.data());
+  crypto_aead_chacha20poly1305_ietf_encrypt(extend(out, plaintext.size() + kTagBytes), nullptr,
+                                            unsigned_data(plaintext), plaintext.size(),
+                                            unsigned_data(associated), associated.size(), nullptr,
+                                            nonce_bytes(nonce++).data(), key.data());
 }
 
 Result<void> Noise::Cipher::open(ByteView associated, ByteView ciphertext, Bytes& out) {
@@ -230,7 +230,9 @@ Result<ipfs::PeerId> Noise::read_identity(ByteView message) {
   return verify_payload(payload, static_key);
 }
 
-void Noise::mix_hash(ByteView data) { hash_ = sha256(Bytes(as_bytes(hash_)).append(data)); }
+void Noise::mix_hash(ByteView data) {
+  hash_ = sha256(Bytes(as_bytes(hash_)).append(data));
+}
 
 Result<void> Noise::mix_shared_key(const Key& secret, ByteView public_key) {
   Key shared;

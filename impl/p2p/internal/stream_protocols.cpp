@@ -107,8 +107,8 @@ Result<void> StreamProtocols::serve(Stream& stream, ByteView& input) {
       break;
     }
     if (is_bitswap || gets_no_reply(*message)) {
-      arrive({Kind::notice, is_bitswap ? Protocol::bitswap : Protocol::kademlia, 0,
-              Bytes(*message)});
+      arrive(
+          {Kind::notice, is_bitswap ? Protocol::bitswap : Protocol::kademlia, 0, Bytes(*message)});
     } else {
       stream.exchange = stream.id.number;
       arrive({Kind::request, Protocol::kademlia, stream.id.number, Bytes(*message)});

@@ -109,7 +109,9 @@ Result<bool> StreamTable::send_share(Stream& stream, Instant now) {
   return true;
 }
 
-Stream& StreamTable::open(Instant now) { return add(muxer_->next_stream(), now); }
+Stream& StreamTable::open(Instant now) {
+  return add(muxer_->next_stream(), now);
+}
 
 Stream& StreamTable::add(StreamId id, Instant now) {
   Stream& stream = streams_[id];
