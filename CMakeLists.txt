@@ -14,6 +14,7 @@ include(cmake/targets.cmake)
 
 if(ASSAY_BUILD_TESTS)
   enable_testing()
+  include(GoogleTest)
   add_custom_target(tests)
   add_subdirectory(testing)
 endif()

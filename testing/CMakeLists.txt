@@ -1,6 +1,5 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
-include(GoogleTest)
 
 assay_find_sources("")
 add_library(assay_testing STATIC EXCLUDE_FROM_ALL ${sources})
