@@ -30,7 +30,7 @@ nlohmann::json measure(std::string_view name, std::uint64_t size, std::uint64_t 
   const proto::Imported imported = must(editor.import(must(proto::read_knowledge_base(set.text)),
                                                       {"example:kb", *set.mutable_members}));
   const ipfs::Cid root = must(editor.stage());
-  proto::Resolver resolver(change, [&](const ipfs::PeerId&) { return root; });
+  proto::Resolver resolver(change, [&](const ipfs::PeerId&) { return ipfs::Cid(root); });
   const proto::KnowledgeBase frozen = must(proto::freeze(resolver, *imported.knowledge_base));
   const proto::Fixpoint prototypes = must(proto::fixpoint(frozen));
   const ipfs::BlockCount stored = must(ipfs::count_blocks(change));

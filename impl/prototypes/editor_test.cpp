@@ -31,14 +31,14 @@ void expect_vector(const std::string& name, const std::vector<std::string>& muta
                          {expected.at("kbName").get<std::string>(), mutable_members}));
   const ipfs::Cid root = must(editor.stage());
 
-  EXPECT_EQ(root.to_string(), expected.at("root"));
-  EXPECT_EQ(imported.knowledge_base->to_string(), expected.at("kb"));
+  EXPECT_EQ(root.to_string(), expected.at("root").get<std::string>());
+  EXPECT_EQ(imported.knowledge_base->to_string(), expected.at("kb").get<std::string>());
   EXPECT_EQ(must(ipfs::count_blocks(change)).blocks, expected.at("blocks").size());
   for (const auto& block : expected.at("blocks")) {
     const ipfs::Cid cid = must(ipfs::Cid::parse(block.at("cid").get<std::string>()));
-    EXPECT_EQ(to_hex(must(change.get(cid))), block.at("hex"));
+    EXPECT_EQ(to_hex(must(change.get(cid))), block.at("hex").get<std::string>());
   }
-  Resolver resolver(change, [&](const ipfs::PeerId&) { return root; });
+  Resolver resolver(change, [&](const ipfs::PeerId&) { return ipfs::Cid(root); });
   const KnowledgeBase frozen = must(freeze(resolver, *imported.knowledge_base));
   EXPECT_EQ(write_prototypes(frozen, must(fixpoint(frozen))), vector_file(name + ".fixpoint.txt"));
   EXPECT_EQ(write_facts(frozen, must(fixpoint(frozen))), vector_file(name + ".facts.txt"));

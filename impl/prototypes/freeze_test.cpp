@@ -44,7 +44,7 @@ TEST_F(Car, EachNameIsLookedUpOnce) {
   int lookups = 0;
   Resolver resolver(change, [&](const ipfs::PeerId&) {
     ++lookups;
-    return root;
+    return ipfs::Cid(root);
   });
   must(freeze(resolver, both_mutable));
   EXPECT_EQ(lookups, 1);
@@ -149,7 +149,7 @@ TEST_F(Foreign, ASlotCannotHoldATunnel) {
   const ipfs::Cid tunnel = node(MutablePath{key.peer_id(), 1}.to_string());
   const ipfs::Cid root =
       node("", {{"knowledgebases", node("")}, {"prototypes", node("", {{"1", tunnel}})}});
-  Resolver resolver(change, [&](const ipfs::PeerId&) { return root; });
+  Resolver resolver(change, [&](const ipfs::PeerId&) { return ipfs::Cid(root); });
   EXPECT_TRUE(fails(freeze(resolver, node("ex:kb", {{"1", tunnel}})), Errc::inconsistent,
                     "is not an expression"));
 }

@@ -174,10 +174,12 @@ std::string dot_chart(const std::string& title, const std::vector<Series>& serie
     svg += fmt::format(R"(<line class="guide" x2="100%" y1="{0}" y2="{0}"/>)"
                        R"(<text class="label" x="-10" y="{1}">{2}</text>)",
                        y, y + 4, escape_markup(clip(row.label, kLabelMaxBytes)));
-    // Backwards, so that the first contender is drawn on top.
-    for (auto dot = row.dots.rbegin(); dot != row.dots.rend(); ++dot) {
-      svg += draw_dot(*dot, series[dot->series], axis, y);
+    std::string dots;
+    for (const Dot& dot : row.dots) {
+      // In front, so that the first contender is drawn last and lies on top.
+      dots.insert(0, draw_dot(dot, series[dot.series], axis, y));
     }
+    svg += dots;
     y += kRowHeight;
   }
   const int margin = static_cast<int>(label_length) * kCharacterWidth + 12;

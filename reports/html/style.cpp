@@ -1,10 +1,10 @@
 #include "reports/html/sections.hpp"
 
 namespace assay::reports::html {
+namespace {
 
 // Series s0 to s6 are told apart by shape as well as colour.
-std::string_view style_sheet() {
-  return R"css(
+constexpr std::string_view kStyleSheet = R"css(
 :root {
   --page: #fafaf8; --card: #fff; --ink: #1c2026; --muted: #5d6570; --rule: #dfe2e6; --code: #f2f3f5;
   --good: #17703a; --bad: #b8232b; --warning: #8a5a00; --link: #0b5cad;
@@ -112,6 +112,11 @@ mark { border-radius: 2px; background: color-mix(in srgb, currentColor 22%, tran
 .s0 { color: var(--s0) } .s1 { color: var(--s1) } .s2 { color: var(--s2) } .s3 { color: var(--s3) }
 .s4 { color: var(--s4) } .s5 { color: var(--s5) } .s6 { color: var(--s6) }
 )css";
+
+}  // namespace
+
+std::string_view style_sheet() {
+  return kStyleSheet;
 }
 
 }  // namespace assay::reports::html
