@@ -62,6 +62,9 @@ th, td { padding: .4rem .7rem; text-align: left; vertical-align: top }
 th { color: var(--muted); font-size: 13px; font-weight: 600; vertical-align: bottom }
 td { border-top: 1px solid var(--rule); white-space: nowrap }
 td a { color: inherit }
+#conformance > .scroll tr > :first-child {
+  position: sticky; left: 0; min-width: 8rem; background: var(--card); white-space: normal;
+}
 .cases td { min-width: 7rem; white-space: normal }
 .cases td a { color: var(--link) }
 .number { text-align: right; font-variant-numeric: tabular-nums }
