@@ -11,7 +11,7 @@
     nlohmann-json3-dev
   )
   test_packages=(curl python3)
-  lint_packages=(clang-format-16 clang-tidy-16 flake8 git mypy shellcheck)
+  lint_packages=(clang-format-16 clang-tidy-22 flake8 git mypy shellcheck)
 }
 
 is_installed() {
