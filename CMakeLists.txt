@@ -22,7 +22,7 @@ endif()
 add_subdirectory(impl)
 
 if(ASSAY_BUILD_HARNESS)
-  foreach(folder datasets reports conformance bench simulation daemon cli)
+  foreach(folder datasets reports conformance bench simulation rpc daemon cli)
     add_subdirectory(${folder})
   endforeach()
 endif()

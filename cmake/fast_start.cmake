@@ -1,7 +1,7 @@
 # Loading a shared library takes a few tenths of a millisecond, and OpenSSL's over one, which shows
 # in a command that takes twenty. So our programs link the archives of those that have one.
 # The installed library is not affected: its users link what they find.
-option(ASSAY_LINK_ARCHIVES "Link Abseil, OpenSSL, libsodium and LMDB statically where possible" ON)
+option(ASSAY_LINK_ARCHIVES "Link Abseil, LMDB and the cryptography statically where possible" ON)
 
 function(assay_archive_beside shared_library result)
   string(REGEX REPLACE "\\.so[.0-9]*$" ".a" archive "${shared_library}")
@@ -23,7 +23,7 @@ function(assay_link_archives)
       endif()
     endforeach()
   endforeach()
-  foreach(package lmdb sodium)
+  foreach(package cryptopp lmdb secp256k1 sodium)
     list(GET ${package}_LINK_LIBRARIES 0 library)
     assay_archive_beside(${library} archive)
     set_target_properties(PkgConfig::${package} PROPERTIES INTERFACE_LINK_LIBRARIES ${archive})

@@ -8,7 +8,7 @@
     libabsl-dev libasio-dev libbenchmark-dev libcli11-dev libcpp-httplib-dev libexpected-dev
     libfmt-dev libgmock-dev libgtest-dev liblmdb-dev libns3-dev libprotozero-dev librapidcheck-dev
     libserd-dev libsimdjson-dev libsodium-dev libssl-dev libtomlplusplus-dev
-    nlohmann-json3-dev
+    libcrypto++-dev libsecp256k1-dev nlohmann-json3-dev
   )
   test_packages=(curl python3)
   lint_packages=(clang-format-16 clang-tidy-22 flake8 git mypy shellcheck)

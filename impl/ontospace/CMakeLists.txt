@@ -1,3 +1,4 @@
 assay_impl_library(ontospace
   PUBLIC assay::base assay::rdf
-  PRIVATE absl::strings absl::time fmt::fmt nlohmann_json::nlohmann_json)
+  PRIVATE PkgConfig::cryptopp PkgConfig::secp256k1
+    absl::strings absl::time fmt::fmt nlohmann_json::nlohmann_json)

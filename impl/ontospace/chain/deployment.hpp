@@ -10,6 +10,8 @@
 
 namespace assay::ontospace::chain {
 
+constexpr std::uint64_t kBatchExponentMax = 16;
+
 // What a leaf of a tether batch holds. `pair` and `tx` are the paper's, and do not bind content.
 enum class LeafMode { full, pair, tx };
 

@@ -1,0 +1,3 @@
+import { serve } from '../serve.mjs';
+
+await serve({ name: '@ethereumjs/evm', operations: {} });
