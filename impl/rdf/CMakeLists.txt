@@ -1,4 +1,4 @@
 assay_impl_library(rdf
   PUBLIC assay::base
   PRIVATE Threads::Threads absl::flat_hash_map absl::strings fmt::fmt
-    nlohmann_json::nlohmann_json PkgConfig::serd)
+    nlohmann_json::nlohmann_json PkgConfig::lmdb PkgConfig::serd PkgConfig::sodium)

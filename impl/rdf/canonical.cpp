@@ -8,6 +8,7 @@
 
 #include "assay/base/hash.hpp"
 #include "assay/base/text.hpp"
+#include "assay/rdf/canonical_form.hpp"
 #include "assay/rdf/internal/blank_nodes.hpp"
 #include "assay/rdf/internal/digest.hpp"
 #include "assay/rdf/internal/issuer.hpp"
@@ -49,7 +50,7 @@ LargeVector<Digest> first_degree_hashes(const BlankNodes& nodes, HashAlgorithm a
       const auto mask = [&](Term term) { return term == nodes.term(node) ? reference : term; };
       quads.assign(nodes.mentions(node).begin(), nodes.mentions(node).end());
       for (Quad& quad : quads) {
-        quad = {mask(quad.subject), quad.predicate, mask(quad.object), mask(quad.graph)};
+        quad = {mask(quad.subject), mask(quad.predicate), mask(quad.object), mask(quad.graph)};
       }
       std::ranges::sort(quads, internal::LineOrder{spellings});
       text.clear();
@@ -88,55 +89,7 @@ Failure too_much_work(std::uint64_t work_max) {
                           work_max));
 }
 
-// The dataset's spellings with canonical labels in place of its own.
-class CanonicalSpellings {
- public:
-  CanonicalSpellings(const Dataset& dataset, const CanonicalLabels& labels)
-      : view_(dataset.terms().spellings()) {
-    if (labels.nodes.empty()) {
-      return;
-    }
-    constexpr std::string_view kPrefix = "_:c14n";
-    constexpr std::size_t kLabelMaxBytes = 16;
-    replaced_.resize(view_.size());
-    std::ranges::copy(view_, replaced_.begin());
-    text_.resize(labels.nodes.size() * kLabelMaxBytes);
-    char* cursor = text_.data();
-    for (std::size_t number = 0; number < labels.nodes.size(); ++number) {
-      char* start = cursor;
-      cursor = std::ranges::copy(kPrefix, cursor).out;
-      cursor = std::to_chars(cursor, start + kLabelMaxBytes, number).ptr;
-      replaced_[index_of(labels.nodes[number])] = {start, cursor};
-    }
-    view_ = replaced_;
-  }
-
-  internal::Spellings view() const { return view_; }
-
- private:
-  internal::Spellings view_;
-  LargeVector<std::string_view> replaced_;
-  LargeVector<char> text_;
-};
-
-}  // namespace
-
-Result<HashAlgorithm> parse_hash_algorithm(std::string_view name) {
-  const std::string lower = absl::AsciiStrToLower(std::string(name));
-  if (lower == "sha256" || lower == "sha-256") {
-    return HashAlgorithm::sha256;
-  }
-  if (lower == "sha384" || lower == "sha-384") {
-    return HashAlgorithm::sha384;
-  }
-  return fail(Errc::invalid, fmt::format("unknown hash {}; use sha256 or sha384", quote(name)));
-}
-
-Result<CanonicalLabels> canonical_labels(const Dataset& dataset, const CanonicalOptions& options) {
-  const BlankNodes nodes(dataset);
-  if (nodes.has_blank_predicate()) {
-    return fail(Errc::unsupported, "RDFC-1.0 is not defined for a blank node as predicate");
-  }
+Result<CanonicalLabels> label_nodes(const BlankNodes& nodes, const CanonicalOptions& options) {
   CanonicalLabels labels;
   if (nodes.size() == 0) {
     return labels;
@@ -173,6 +126,74 @@ Result<CanonicalLabels> canonical_labels(const Dataset& dataset, const Canonical
     labels.nodes.push_back(nodes.term(node));
   }
   return labels;
+}
+
+// Sets `spellings` to the dataset's, with canonical labels, which lie in `text`, in place of its
+// own.
+void respell(const Dataset& dataset, const CanonicalLabels& labels,
+             LargeVector<std::string_view>& spellings, LargeVector<char>& text) {
+  constexpr std::string_view kPrefix = "_:c14n";
+  constexpr std::size_t kLabelMaxBytes = 16;
+  spellings.resize(dataset.term_count());
+  std::ranges::copy(dataset.terms().spellings(), spellings.begin());
+  text.resize(labels.nodes.size() * kLabelMaxBytes);
+  char* cursor = text.data();
+  for (std::size_t number = 0; number < labels.nodes.size(); ++number) {
+    char* start = cursor;
+    cursor = std::ranges::copy(kPrefix, cursor).out;
+    cursor = std::to_chars(cursor, start + kLabelMaxBytes, number).ptr;
+    spellings[index_of(labels.nodes[number])] = {start, cursor};
+  }
+}
+
+// The same, but with no copy if there are no labels.
+class CanonicalSpellings {
+ public:
+  CanonicalSpellings(const Dataset& dataset, const CanonicalLabels& labels)
+      : view_(dataset.terms().spellings()) {
+    if (!labels.nodes.empty()) {
+      respell(dataset, labels, replaced_, text_);
+      view_ = replaced_;
+    }
+  }
+
+  internal::Spellings view() const { return view_; }
+
+ private:
+  internal::Spellings view_;
+  LargeVector<std::string_view> replaced_;
+  LargeVector<char> text_;
+};
+
+}  // namespace
+
+Result<HashAlgorithm> parse_hash_algorithm(std::string_view name) {
+  const std::string lower = absl::AsciiStrToLower(std::string(name));
+  if (lower == "sha256" || lower == "sha-256") {
+    return HashAlgorithm::sha256;
+  }
+  if (lower == "sha384" || lower == "sha-384") {
+    return HashAlgorithm::sha384;
+  }
+  return fail(Errc::invalid, fmt::format("unknown hash {}; use sha256 or sha384", quote(name)));
+}
+
+Result<CanonicalLabels> canonical_labels(const Dataset& dataset, const CanonicalOptions& options) {
+  const BlankNodes nodes(dataset);
+  if (nodes.has_blank_predicate()) {
+    return fail(Errc::unsupported, "RDFC-1.0 is not defined for a blank node as predicate");
+  }
+  return label_nodes(nodes, options);
+}
+
+Result<CanonicalForm> generalized_canonical_form(const Dataset& dataset,
+                                                 const CanonicalOptions& options) {
+  CanonicalForm form;
+  ASSAY_ASSIGN(form.labels, label_nodes(BlankNodes(dataset), options));
+  respell(dataset, form.labels, form.spellings, form.label_text);
+  form.quads = internal::sorted_quads(dataset.quads(), form.spellings);
+  form.text = internal::lines_of(form.quads, form.spellings);
+  return form;
 }
 
 Result<void> write_canonical(const Dataset& dataset, const CanonicalLabels& labels,

@@ -9,13 +9,17 @@ namespace {
 constexpr Node kUnnumbered = kNoNode - 1;
 
 template <class Visit>
-inline void for_each_distinct_part(const Quad& quad, Visit visit) {
+inline void for_each_distinct_part(const Quad& quad, bool with_predicate, Visit visit) {
   visit(quad.subject);
   if (quad.object != quad.subject) {
     visit(quad.object);
   }
   if (quad.graph != quad.subject && quad.graph != quad.object) {
     visit(quad.graph);
+  }
+  if (with_predicate && quad.predicate != quad.subject && quad.predicate != quad.object &&
+      quad.predicate != quad.graph) {
+    visit(quad.predicate);
   }
 }
 
@@ -39,7 +43,7 @@ void BlankNodes::number_nodes() {
   Node count = 0;
   for (const Quad& quad : dataset_.quads()) {
     has_blank_predicate_ |= node(quad.predicate) != kNoNode;
-    for_each_distinct_part(quad, [&](Term term) {
+    for_each_distinct_part(quad, has_blank_predicate_, [&](Term term) {
       Node& number = nodes_[index_of(term)];
       if (number == kUnnumbered) {
         number = count++;
@@ -62,7 +66,7 @@ void BlankNodes::gather_mentions() {
   }
   mentions_.resize(total);
   for (const Quad& quad : dataset_.quads()) {
-    for_each_distinct_part(quad, [&](Term term) {
+    for_each_distinct_part(quad, has_blank_predicate_, [&](Term term) {
       if (const Node number = node(term); number != kNoNode) {
         mentions_[spans_[number].end++] = quad;
       }

@@ -15,7 +15,7 @@ using Node = std::uint32_t;
 constexpr Node kNoNode = std::numeric_limits<Node>::max();
 
 // The blank nodes of a dataset, which must outlive this, and the quads that mention each: the
-// "blank node to quads map" of RDFC-1.0. Predicates are not looked at.
+// "blank node to quads map" of RDFC-1.0.
 class BlankNodes {
  public:
   explicit BlankNodes(const Dataset& dataset);

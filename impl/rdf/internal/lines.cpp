@@ -68,6 +68,12 @@ void append_lines(std::string& out, std::span<const Quad> quads, Spellings spell
   append_to(out, quads, spellings);
 }
 
+LargeVector<char> lines_of(std::span<const Quad> quads, Spellings spellings) {
+  LargeVector<char> text;
+  append_to(text, quads, spellings);
+  return text;
+}
+
 Result<void> write_sorted_lines(std::span<const Quad> quads, Spellings spellings,
                                 const TextSink& sink) {
   if (quads.size() < kPipelineMinQuads) {

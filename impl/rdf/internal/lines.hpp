@@ -40,6 +40,7 @@ struct LineOrder {
 };
 
 void append_lines(std::string& out, std::span<const Quad> quads, Spellings spellings);
+LargeVector<char> lines_of(std::span<const Quad> quads, Spellings spellings);
 // The distinct quads in LineOrder. No two terms in use may be spelled alike.
 Result<void> write_sorted_lines(std::span<const Quad> quads, Spellings spellings,
                                 const TextSink& sink);

@@ -70,10 +70,13 @@ void NDegreeHasher::add_neighbourhood(Node node) {
   };
   for (const Quad& quad : nodes_.mentions(node)) {
     const std::size_t links_before = links_.size();
-    link(quad.subject, quad.predicate, 's');
-    link(quad.object, quad.predicate, 'o');
+    const bool is_generalized = nodes_.node(quad.predicate) != kNoNode;
+    const Term predicate = is_generalized ? Term{} : quad.predicate;
+    link(quad.subject, predicate, 's');
+    link(quad.predicate, Term{}, 'p');
+    link(quad.object, predicate, 'o');
     link(quad.graph, Term{}, 'g');
-    if (links_.size() > links_before && quad.graph != kDefaultGraph) {
+    if (links_.size() > links_before && (quad.graph != kDefaultGraph || is_generalized)) {
       evidence_quads_.push_back(quad);
       for (const Term term : {quad.subject, quad.predicate, quad.object, quad.graph}) {
         around.work += steps_to_hash(term);

@@ -20,7 +20,8 @@ namespace assay::rdf::internal {
 // hashes are interchangeable. In a named graph they may not be. So each call also yields evidence:
 // a digest of the evidence of the calls that it made and of the node's linking quads in named
 // graphs, under the labels issued. Of choices with equal hashes, the one with the least evidence
-// wins. If that is equal too, an automorphism maps one to the other.
+// wins. If that is equal too, an automorphism maps one to the other. A quad with a blank predicate
+// is more than its links too, and counts as evidence in any graph.
 class NDegreeHasher {
  public:
   // Borrows its arguments.
@@ -35,7 +36,7 @@ class NDegreeHasher {
  private:
   struct Link {
     Node related;
-    Term predicate;  // None for a graph name.
+    Term predicate;  // None for a graph name, or if it is a blank node.
     char position;
   };
 
