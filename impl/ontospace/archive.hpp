@@ -22,6 +22,7 @@ inline VersionName version_of(const chain::Announcement& graph) {
 struct AppliedEvent {
   chain::GraphEvent event;
   // If not empty, the event is void: it is counted and its bytes are kept, but it adds no version.
+  // One word: bad-name, bad-document, vicious-circle or wrong-ihash.
   std::string void_reason;
 
   bool is_void() const { return !void_reason.empty(); }
@@ -40,9 +41,13 @@ struct Cursor {
 // Thread-safe. The disk must outlive it.
 class Archive {
  public:
+  // Forgetting is the operator's answer to a reorganisation past the finality depth, or to damaged
+  // files: the node then applies the chain's events anew. Documents and uploads are kept.
+  enum class Events { keep, forget };
+
   // Fails, and writes nothing, if the disk is of another sidechain or weave, or a newer format.
   static Result<std::unique_ptr<Archive>> open(Disk& disk, const chain::Hash& sidechain,
-                                               Weave weave);
+                                               Weave weave, Events events = Events::keep);
 
   // `digest` must be the SHA-256 of `text`.
   Result<void> put_document(const Sha256Digest& digest, std::string_view text);
@@ -50,12 +55,11 @@ class Archive {
   Result<std::string> document(const Sha256Digest& digest) const;
   // What a peer gets that asks for `version`, be it applied, void or pending.
   Result<std::string> document(const VersionName& version) const;
+  std::optional<Sha256Digest> digest_of(const VersionName& version) const;
 
   Cursor cursor() const;
   // `events` follow those applied, and their documents are stored. `block_hash` is the last one's.
   Result<void> append(const std::vector<AppliedEvent>& events, const chain::Hash& block_hash);
-  // The operator's answer to a reorganisation past the finality depth. Documents are kept.
-  Result<void> forget_events();
 
   // Up to `count` from index `first`.
   std::vector<AppliedEvent> events(std::uint64_t first, std::uint64_t count) const;
@@ -70,6 +74,7 @@ class Archive {
 
   // Uploads by their tickets, which rise in the order of upload.
   std::map<std::uint64_t, chain::Announcement> pending() const;
+  std::optional<chain::Announcement> pending(std::uint64_t ticket) const;
   Result<void> put_pending(std::uint64_t ticket, const chain::Announcement& graph);
   Result<void> remove_pending(std::uint64_t ticket);
 

@@ -37,7 +37,7 @@ struct SyncStatus {
   std::uint64_t event_count = 0;            // At the head, when the chain last answered.
   std::optional<std::uint64_t> stalled_at;  // No peer gives this event's document.
   // The chain has dropped an applied event. The node follows it no further, and takes no upload,
-  // until Archive::forget_events and a restart.
+  // until it is started on an archive that has forgotten its events.
   bool diverged = false;
   std::string problem;  // Why the last round fell short. Empty if it did not.
 };
@@ -62,6 +62,8 @@ class Ontonode {
   // Stores the upload for good and returns its ticket in Archive::pending. `done` is called later,
   // once this node has applied its event or has given it up.
   Result<std::uint64_t> publish(const std::string& name, const Document& document, Published done);
+  // For when the uploader can wait no longer: the upload is never given up, nor `done` called.
+  void keep(std::uint64_t ticket);
 
   const SyncStatus& status() const;
 
