@@ -47,7 +47,8 @@ Result<std::string> describe(const Settings& settings, const rdf::Dataset& graph
   if (!settings.as_document && !settings.as_json) {
     return facts[settings.time_ms ? "version" : "ihash"].get<std::string>() + "\n";
   }
-  const Result<ontospace::Document> document = ontospace::make_document(graph, weave, kFileMaxBytes);
+  const Result<ontospace::Document> document =
+      ontospace::make_document(graph, weave, kFileMaxBytes);
   if (settings.as_document) {
     return document ? Result<std::string>(document->text) : fail(document.error());
   }

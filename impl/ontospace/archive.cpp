@@ -119,12 +119,14 @@ Result<void> claim(Disk& disk, const chain::Hash& sidechain, Weave weave) {
                                                   : fail(stored.error());
   }
   if (!stored->starts_with(fmt::format("format {}\n", kFormat))) {
-    return fail(Errc::unsupported, "the store has a format that this release does not know; use "
-                                   "the release that wrote it, or a newer one");
+    return fail(Errc::unsupported,
+                "the store has a format that this release does not know; use "
+                "the release that wrote it, or a newer one");
   }
   if (*stored != identity) {
-    return fail(Errc::invalid, "the store belongs to another sidechain or weave; start the node "
-                               "as it was first started, or name another store");
+    return fail(Errc::invalid,
+                "the store belongs to another sidechain or weave; start the node "
+                "as it was first started, or name another store");
   }
   return {};
 }

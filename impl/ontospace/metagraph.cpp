@@ -25,7 +25,9 @@ std::string write_metagraph(const std::vector<chain::GraphEvent>& history) {
   const auto iri_of = [](const chain::GraphEvent& event) {
     return "<" + version_of(event.graph).to_string() + ">";
   };
-  const auto quoted_hex = [](const chain::Hash& hash) { return '"' + to_hex(as_bytes(hash)) + '"'; };
+  const auto quoted_hex = [](const chain::Hash& hash) {
+    return '"' + to_hex(as_bytes(hash)) + '"';
+  };
 
   add(graph, "latestVersion", iri_of(history.back()));
   std::string previous;
