@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <charconv>
-#include <ranges>
 
 #include "assay/base/check.hpp"
 #include "assay/base/word_lines.hpp"
@@ -272,10 +272,16 @@ std::optional<chain::GraphEvent> Archive::latest(const std::string& name) const 
                                    : std::optional(events_[found->second.back()].event);
 }
 
-std::vector<std::string> Archive::names() const {
+std::vector<Archive::Summary> Archive::graphs(std::uint64_t progress) const {
   const std::lock_guard lock(mutex_);
-  const auto keys = std::views::keys(histories_);
-  return {keys.begin(), keys.end()};
+  std::vector<Summary> summaries;
+  for (const auto& [name, indexes] : histories_) {
+    const std::size_t count = std::ranges::lower_bound(indexes, progress) - indexes.begin();
+    if (count > 0) {
+      summaries.push_back({events_[indexes[count - 1]].event, count});
+    }
+  }
+  return summaries;
 }
 
 std::map<std::uint64_t, chain::Announcement> Archive::pending() const {

@@ -69,8 +69,12 @@ class Archive {
   // The versions of a graph, oldest first.
   std::vector<chain::GraphEvent> history(const std::string& name) const;
   std::optional<chain::GraphEvent> latest(const std::string& name) const;
-  // Of the graphs that have a version, sorted.
-  std::vector<std::string> names() const;
+  // What the events before index `progress` leave of each graph, in order of name.
+  struct Summary {
+    chain::GraphEvent latest;
+    std::size_t version_count = 0;
+  };
+  std::vector<Summary> graphs(std::uint64_t progress = UINT64_MAX) const;
 
   // Uploads by their tickets, which rise in the order of upload.
   std::map<std::uint64_t, chain::Announcement> pending() const;

@@ -26,19 +26,18 @@ class Channel {
     const auto answer = std::make_shared<std::optional<Answer>>();
     surroundings_.ask_ledger(
         [answer, call = std::move(call)](chain::Ledger& ledger) { answer->emplace(call(ledger)); },
-        guard([answer, done = std::move(done)] { done(std::move(**answer)); }));
+        guard(Task([answer, done = std::move(done)] { done(std::move(**answer)); })));
   }
 
-  template <class Done>
   void download(const std::string& url, const VersionName& version, std::size_t max_bytes,
-                Done done) {
+                std::function<void(Result<std::string>)> done) {
     surroundings_.download(url, version, max_bytes, guard(std::move(done)));
   }
 
  private:
-  template <class Callback>
-  auto guard(Callback callback) const {
-    return [alive = std::weak_ptr(life_), callback = std::move(callback)](auto... arguments) {
+  template <class... Arguments>
+  std::function<void(Arguments...)> guard(std::function<void(Arguments...)> callback) const {
+    return [alive = std::weak_ptr(life_), callback = std::move(callback)](Arguments... arguments) {
       if (!alive.expired()) {
         callback(std::move(arguments)...);
       }
