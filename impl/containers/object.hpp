@@ -42,6 +42,11 @@ Parcel make_parcel(ByteView content);
 // corrupt, which is the sender's fault, and otherwise if no blocks could make the object decode.
 Result<std::optional<Bytes>> open_parcel(const Parcel& parcel);
 
+// Fails with Errc::invalid if there are too many blocks or any is corrupt, needed or not.
+Result<void> check_blocks(const Parcel& parcel);
+// Leaves a parcel that opens with just the blocks that it needs.
+void drop_spare_blocks(Parcel& parcel);
+
 // A parcel's form in bundles and in messages: the capability, a byte that counts the blocks, and
 // each block after its reference.
 void append_parcel(Bytes& out, const Parcel& parcel);
