@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -39,6 +40,8 @@ class Message {
   std::string_view spelling(rdf::Term term) const { return spellings()[rdf::index_of(term)]; }
   // As in the integral dataset: a blank node or the default graph becomes its URI.
   std::string ground_spelling(rdf::Term term) const;
+  // N, if `term` is the blank node c14nN.
+  std::optional<std::uint32_t> blank_number(rdf::Term term) const;
   // The label that blank node c14n<number> had in the input, with its "_:".
   std::string_view input_label(std::size_t number) const;
   std::size_t blank_node_count() const;
@@ -72,13 +75,16 @@ Result<Message> read_message(std::string_view text, const MessageOptions& option
 // "-" is standard input. Errors name the file.
 Result<Message> read_message_file(const std::string& path, const MessageOptions& options = {});
 
-// The roots of the contexts that a JSON-LD document needs and `blocks` lack in whole or in part.
-// Fetch them and ask again, as one context may load another. Fails for a context without a hash.
+// The root of the next context that a JSON-LD document needs and `blocks` lack in whole or in part,
+// if any. Fetch it and ask again. Fails if the document is refused for another reason.
 Result<std::vector<ipfs::Cid>> missing_contexts(std::string_view jsonld,
                                                 const ipfs::BlockSource& blocks);
 
-// Expanded JSON-LD that read_message turns into the same message.
+// Expanded JSON-LD with no context.
 Result<std::string> to_jsonld(const Message& message);
+// Whether that is read as the same message. JSON-LD puts language tags in lower case, and drops
+// some IRIs and tags that N-Quads allows.
+bool survives_jsonld(const Message& message);
 
 // The message that `cid` names. Fails with Errc::not_found if a block is missing, and with
 // Errc::invalid if the file is not a message's canonical N-Quads.

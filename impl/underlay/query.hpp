@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <span>
 #include <string>
 #include <string_view>
@@ -24,6 +25,9 @@ struct Query {
   std::vector<std::string> variables;
   std::vector<std::string> index;  // Its ul:index variables.
 };
+
+// The variables of `patterns`, in order of first use.
+std::vector<std::string> variables_of(std::span<const Triple> patterns);
 
 struct QueryLimits {
   std::uint64_t results_max = 10'000;
@@ -65,12 +69,17 @@ class Solutions {
   // The same without a CID for each source: cite() numbers a message for use in citations.
   void add_cited(std::span<const std::string_view> values, std::span<const Citation> citations);
   std::uint32_t cite(const ipfs::Cid& message);
+  // By the spellings of the values, column after column. Equal rows keep their order.
+  void sort();
 
  private:
+  std::span<const Citation> citations(std::size_t row) const;
+
   std::vector<std::string> variables_;
   std::string text_;
   std::vector<std::size_t> value_ends_;
   std::vector<ipfs::Cid> messages_;
+  std::map<ipfs::Cid, std::uint32_t> message_numbers_;
   std::vector<Citation> citations_;
   std::vector<std::size_t> citation_ends_;
   Outcome outcome_ = Outcome::complete;

@@ -359,10 +359,15 @@ Result<void> QuadTransaction::remove(const Dataset& dataset, const Placement& pl
 }
 
 Result<void> QuadTransaction::remove_graph(std::string_view spelling) {
+  return remove_graphs(std::array{std::string(spelling)});
+}
+
+Result<void> QuadTransaction::remove_graphs(std::span<const std::string> spellings) {
   ASSAY_ASSIGN(const QuadView before, view());
   LargeVector<Row> rows;
-  if (const std::optional<TermId> graph = before.find(spelling)) {
-    for (QuadCursor cursor(before, {.graph = *graph}); cursor.next();) {
+  for (const std::string& spelling : spellings) {
+    const TermId graph = before.find(spelling).value_or(TermId{kFirstLocalTermId});
+    for (QuadCursor cursor(before, {.graph = graph}); cursor.next();) {
       const StoredQuad& quad = cursor.quad();
       rows.push_back(store::row_of(quad.subject, quad.predicate, quad.object, quad.graph, 0));
     }

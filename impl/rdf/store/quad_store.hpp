@@ -144,6 +144,7 @@ class QuadTransaction {
   // Quads that are absent are ignored. Terms that no quad uses any more go too.
   Result<void> remove(const Dataset& dataset, const Placement& placement = {});
   Result<void> remove_graph(std::string_view spelling);
+  Result<void> remove_graphs(std::span<const std::string> spellings);
 
   // A name has 1 to kQuadStoreNameMaxBytes bytes. What value() returns lasts until the next change.
   std::optional<ByteView> value(std::string_view name) const;

@@ -3,7 +3,24 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
+#include "assay/rdf/jsonld/missing_context.hpp"
+
 namespace assay::rdf::jsonld {
+namespace {
+
+constexpr std::string_view kBeforeMissingUrl = "contexts are never fetched; save ";
+constexpr std::string_view kAfterMissingUrl = " to a file and pass --context ";
+
+}  // namespace
+
+std::optional<std::string> missing_context(const Error& error) {
+  const std::size_t found = error.message.find(kBeforeMissingUrl);
+  if (error.code != Errc::not_found || found == std::string::npos) {
+    return std::nullopt;
+  }
+  const std::size_t begin = found + kBeforeMissingUrl.size();
+  return error.message.substr(begin, error.message.find(kAfterMissingUrl, begin) - begin);
+}
 
 Failure standard_error(std::string_view code, std::string_view detail, Errc kind) {
   return fail(kind, fmt::format("{}: {}", code, detail));
@@ -27,8 +44,8 @@ Result<const Json*> Documents::load_context(const std::string& url, const Json& 
   const auto source = options_.contexts.find(url);
   if (source == options_.contexts.end()) {
     return error("loading remote context failed", reference,
-                 fmt::format("contexts are never fetched; save {} to a file and pass --context {}",
-                             printable(url), printable(shell_quote(url + "=FILE"))),
+                 fmt::format("{}{}{}{}", kBeforeMissingUrl, printable(url), kAfterMissingUrl,
+                             printable(shell_quote(url + "=FILE"))),
                  Errc::not_found);
   }
   Result<const Json*> root = parse(source->second.name, source->second.text);

@@ -1,0 +1,3 @@
+assay_impl_library(underlay
+  PUBLIC assay::ipfs assay::rdf
+  PRIVATE Threads::Threads fmt::fmt)
