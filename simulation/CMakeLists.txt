@@ -7,10 +7,10 @@ assay_harness_library(simulation LIGHT EXCLUDE "^(engine|program)/"
   LINK assay::node assay::reports PkgConfig::toml fmt::fmt nlohmann_json::nlohmann_json
   TEST_LINK assay_simulation_engine)
 
-# The network model and the workloads, on any EventScheduler.
+# The network model and the workloads, on any EventScheduler. Workloads register themselves.
 assay_find_sources("")
 list(FILTER sources INCLUDE REGEX "^engine/")
-add_library(assay_simulation_engine STATIC ${sources})
+add_library(assay_simulation_engine OBJECT ${sources})
 assay_set_warnings(assay_simulation_engine)
 assay_precompile(assay_simulation_engine)
 target_link_libraries(assay_simulation_engine

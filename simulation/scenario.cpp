@@ -79,6 +79,9 @@ Failure unknown_key(const std::vector<Setting>& settings, std::string_view table
                     const toml::key& key) {
   std::vector<std::string_view> names;
   std::string hint;
+  if (table.empty() && std::ranges::count(kSystems, key.str()) > 0) {
+    hint = fmt::format("; that table needs {} = \"{}\" at the top", kSystemKey, key.str());
+  }
   for (const Setting& setting : settings) {
     if (setting.table == table) {
       names.push_back(setting.key);
@@ -164,6 +167,18 @@ std::string value_of(const Setting& setting) {
   return std::visit([](const auto* field) { return spell(*field); }, setting.field);
 }
 
+// The system decides which other keys there are, so it is read first.
+Result<Scenario> defaults_for(const toml::table& file) {
+  Scenario scenario;
+  if (const toml::node* value = file.get(kSystemKey)) {
+    const std::vector<Setting> settings = settings_of(scenario);
+    ASSAY_TRY(read_value(*std::ranges::find(settings, kSystemKey, &Setting::key), *value));
+  }
+  scenario = *std::ranges::find(built_in_scenarios(), scenario.system, &Scenario::name);
+  scenario.description.clear();
+  return scenario;
+}
+
 std::string stem_of(const std::string& path) {
   const std::string file = path.substr(path.find_last_of('/') + 1);
   return printable(file.substr(0, file.find_last_of('.')));
@@ -185,13 +200,28 @@ std::span<const Scenario> built_in_scenarios() {
       {.name = "resolvers",
        .description = "The same, and each of the two resolvers' differences on its own",
        .workload = {.resolvers = {"default", "lookup-per-member", "block-by-block", "thesis"}}},
+      {.name = "underlay",
+       .description = "Messages are published, resolved by URI, and joined across nodes by queries",
+       .system = "underlay",
+       .peers = 300},
+      {.name = "containers",
+       .description = "Writers edit one set on both sides of a partition, which then heals",
+       .system = "containers",
+       .peers = 24,
+       .network = {.dead_share = 0}},
+      {.name = "ontospace",
+       .description = "Graphs spread through a chain to every node, and new nodes catch up",
+       .system = "ontospace",
+       .peers = 16,
+       .network = {.dead_share = 0, .dial_round_trips = 1}},
   };
   return scenarios;
 }
 
-Result<Scenario> parse_scenario(std::string_view text, Scenario defaults) {
+Result<Scenario> parse_scenario(std::string_view text, std::string default_name) {
   ASSAY_ASSIGN(const toml::table file, parse_toml(with_lf_line_ends(text)));
-  Scenario scenario = std::move(defaults);
+  ASSAY_ASSIGN(Scenario scenario, defaults_for(file));
+  scenario.name = std::move(default_name);
   if (file.contains(kRegionsTable)) {
     std::ranges::fill(scenario.region_weights, 0);
   }
@@ -223,11 +253,8 @@ Result<Scenario> load_scenario(const std::string& name_or_path) {
                                              quote(name_or_path), suggest(name_or_path, names)));
   }
   ASSAY_ASSIGN(const std::string text, read_text_file(name_or_path, kScenarioMaxBytes));
-  Scenario defaults;
-  if (!is_stdin) {
-    defaults.name = stem_of(name_or_path);
-  }
-  return in_file(input_name(name_or_path), parse_scenario(text, std::move(defaults)));
+  return in_file(input_name(name_or_path),
+                 is_stdin ? parse_scenario(text) : parse_scenario(text, stem_of(name_or_path)));
 }
 
 Result<void> check(const Scenario& scenario) {

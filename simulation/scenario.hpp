@@ -57,8 +57,39 @@ struct Scenario {
     double fixpoint_ns_per_fact = 8;
   };
 
+  struct Underlay {
+    std::uint64_t nodes = 24;
+    std::uint64_t neighbours = 3;
+    std::uint64_t hops = 3;
+    std::uint64_t people = 200;
+    std::uint64_t readers = 40;
+    std::uint64_t queries = 40;
+    double arrival_window_s = 60;
+  };
+
+  struct Containers {
+    std::uint64_t elements = 200;
+    std::uint64_t writers = 6;
+    std::uint64_t edits = 120;
+    double forgetting_share = 0.5;
+    double partition_s = 60;
+    double sync_interval_s = 5;
+  };
+
+  struct Ontospace {
+    std::uint64_t uploads = 30;
+    std::uint64_t triples = 200;
+    std::uint64_t newcomers = 4;
+    double arrival_window_s = 120;
+    double block_interval_s = 2;
+    std::uint64_t finality_depth = 6;
+    double poll_interval_s = 0.5;
+    double ledger_call_ms = 2;
+  };
+
   std::string name = "custom";
   std::string description;
+  std::string system = "prototypes";  // Which workload runs, and so which tables apply.
   std::uint64_t seed = 1;
   std::uint64_t peers = 1000;
   Network network;
@@ -67,14 +98,18 @@ struct Scenario {
   Data data;
   Workload workload;
   Compute compute;
+  Underlay underlay;
+  Containers containers;
+  Ontospace ontospace;
 
   static std::vector<double> default_region_weights();
 };
 
 std::span<const Scenario> built_in_scenarios();
 
-// A key that the TOML leaves out keeps its default. A wrong key or value is an error with its line.
-Result<Scenario> parse_scenario(std::string_view text, Scenario defaults = {});
+// A key that the TOML leaves out is as in the built-in scenario that is named after its system, but
+// for the name and the description. A wrong key or value is an error with its line.
+Result<Scenario> parse_scenario(std::string_view text, std::string default_name = "custom");
 
 // A built-in scenario's name, a file, or "-" for standard input.
 Result<Scenario> load_scenario(const std::string& name_or_path);

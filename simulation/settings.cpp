@@ -15,6 +15,7 @@ namespace {
 // Beyond this, a seed would not survive every reader of JSON.
 constexpr double kSeedMax = 0x1p53 - 1;
 constexpr double kPeersMax = 200'000;
+constexpr std::uint64_t kReplicasMax = 2000;
 constexpr double kOperationsMax = 10'000;
 constexpr double kTimeoutMaxS = 3600;
 
@@ -119,6 +120,72 @@ std::vector<Setting> compute_settings(Scenario::Compute& compute) {
   };
 }
 
+std::vector<Setting> underlay_settings(Scenario::Underlay& underlay) {
+  return {
+      number("nodes", &underlay.nodes, 1, 1000,
+             "Peers that integrate messages and answer queries. At most half of the live peers"),
+      number("neighbours", &underlay.neighbours, 1, 8,
+             "Each node picks this many others, and the two forward to each other"),
+      number("hops", &underlay.hops, 0, 8, "How far a subquery travels"),
+      number("people", &underlay.people, 1, 100'000,
+             "Each has a name, an employer and a birth year, on three nodes drawn at random"),
+      number("readers", &underlay.readers, 1, kOperationsMax,
+             "Other peers, each of which resolves one quad's URI"),
+      number("queries", &underlay.queries, 1, kOperationsMax,
+             "Each asks one node for the names and birth years of a firm's staff"),
+      number("arrival_window_s", &underlay.arrival_window_s, 0, 36'000,
+             "The attempts at each operation start at random in this time"),
+  };
+}
+
+std::vector<Setting> container_settings(Scenario::Containers& containers) {
+  return {
+      number("elements", &containers.elements, 1, 100'000, "In the set that every peer clones"),
+      number("writers", &containers.writers, 2, 1000, "Half on each side. At most the live peers"),
+      number("edits", &containers.edits, 1, 100'000,
+             "During the partition: a third each add a new value, add an old one, or remove one"),
+      number("forgetting_share", &containers.forgetting_share, 0, 1,
+             "Of the replicas: those that forget just before the partition heals"),
+      number("partition_s", &containers.partition_s, 1, 36'000, "How long it lasts"),
+      number("sync_interval_s", &containers.sync_interval_s, 1, kTimeoutMaxS,
+             "This often, each replica syncs with another drawn at random"),
+  };
+}
+
+std::vector<Setting> ontospace_settings(Scenario::Ontospace& ontospace) {
+  return {
+      number("uploads", &ontospace.uploads, 1, kOperationsMax, "Each to a node drawn at random"),
+      number("triples", &ontospace.triples, 1, 100'000, "In each upload"),
+      number("newcomers", &ontospace.newcomers, 1, 1000,
+             "Nodes that start afterwards, with one source down. At most half of the live peers"),
+      number("arrival_window_s", &ontospace.arrival_window_s, 0, 36'000,
+             "Uploads start at random in this time"),
+      number("block_interval_s", &ontospace.block_interval_s, 0.1, 60, "Of the sidechain"),
+      number("finality_depth", &ontospace.finality_depth, 0, 256,
+             "An event counts once this many blocks lie on top of it"),
+      number("poll_interval_s", &ontospace.poll_interval_s, 0.05, 60,
+             "How often a node asks for the chain's head"),
+      number("ledger_call_ms", &ontospace.ledger_call_ms, 0, 10'000,
+             "What is charged for each round of calls to a node's own chain client"),
+  };
+}
+
+std::vector<std::vector<Setting>> tables_of_system(Scenario& scenario) {
+  if (scenario.system == "containers") {
+    return {in_table("containers", container_settings(scenario.containers))};
+  }
+  if (scenario.system == "ontospace") {
+    return {in_table("ontospace", ontospace_settings(scenario.ontospace))};
+  }
+  const std::vector<Setting> protocol = in_table("protocol", protocol_settings(scenario.protocol));
+  if (scenario.system == "underlay") {
+    return {protocol, in_table("underlay", underlay_settings(scenario.underlay))};
+  }
+  return {protocol, in_table("data", data_settings(scenario.data)),
+          in_table("workload", workload_settings(scenario.workload)),
+          in_table("compute", compute_settings(scenario.compute))};
+}
+
 std::size_t edit_distance(std::string_view from, std::string_view to) {
   std::vector<std::size_t> row(to.size() + 1);
   std::iota(row.begin(), row.end(), 0);
@@ -186,17 +253,16 @@ std::vector<Setting> settings_of(Scenario& scenario) {
   std::vector<Setting> all = {
       text("name", &scenario.name, {}, "For reports"),
       text("description", &scenario.description, {}, ""),
+      text(kSystemKey, &scenario.system, {kSystems.begin(), kSystems.end()},
+           "What is simulated. It decides which tables follow [regions]"),
       number("seed", &scenario.seed, 0, kSeedMax, "One seed gives one run"),
       number("peers", &scenario.peers, 2, kPeersMax, "Dead ones included"),
   };
-  for (const std::vector<Setting>& table : {
-           in_table("network", network_settings(scenario.network)),
-           in_table(kRegionsTable, region_settings(scenario.region_weights)),
-           in_table("protocol", protocol_settings(scenario.protocol)),
-           in_table("data", data_settings(scenario.data)),
-           in_table("workload", workload_settings(scenario.workload)),
-           in_table("compute", compute_settings(scenario.compute)),
-       }) {
+  std::vector<std::vector<Setting>> tables = tables_of_system(scenario);
+  tables.insert(tables.begin(),
+                {in_table("network", network_settings(scenario.network)),
+                 in_table(kRegionsTable, region_settings(scenario.region_weights))});
+  for (const std::vector<Setting>& table : tables) {
     all.insert(all.end(), table.begin(), table.end());
   }
   return all;
@@ -218,6 +284,13 @@ std::optional<BrokenRule> find_broken_rule(const Scenario& scenario) {
   }
   if (std::ranges::max(scenario.region_weights) == 0) {
     return BrokenRule{{kRegionsTable}, "no region has a weight above 0"};
+  }
+  if ((scenario.system == "containers" || scenario.system == "ontospace") &&
+      scenario.peers > kReplicasMax) {
+    return BrokenRule{
+        {"peers"},
+        fmt::format("peers must be at most {} for {}, in which each holds all the data",
+                    kReplicasMax, scenario.system)};
   }
   const Scenario::Data& data = scenario.data;
   if ((data.shape == "baseline" || data.shape == "propline") && data.size > kTreeDepthMax) {

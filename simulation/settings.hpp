@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <string>
 #include <string_view>
 #include <variant>
@@ -10,6 +11,10 @@
 namespace assay::simulation {
 
 inline constexpr std::string_view kRegionsTable = "regions";
+inline constexpr std::string_view kSystemKey = "system";
+// Each is also the name of a built-in scenario and of a workload.
+inline constexpr std::array<std::string_view, 4> kSystems = {"prototypes", "underlay", "containers",
+                                                             "ontospace"};
 
 // One key of a scenario file, bound to its field.
 struct Setting {
@@ -29,7 +34,7 @@ struct Setting {
   Result<void> check() const;
 };
 
-// In the order of the file. They point into `scenario`.
+// Those of the scenario's system, in the order of the file. They point into `scenario`.
 std::vector<Setting> settings_of(Scenario& scenario);
 
 // A rule that ties several keys together, and the key to blame when it is broken.

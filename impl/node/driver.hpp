@@ -24,7 +24,7 @@ struct DriverCounters {
   std::uint64_t connections_dropped = 0;  // For breaking a protocol or a limit.
   std::uint64_t bytes_received = 0;
   std::uint64_t bytes_sent = 0;
-  std::uint64_t messages_received = 0;  // Of Bitswap and Kademlia.
+  std::uint64_t messages_received = 0;  // Of Bitswap, Kademlia and channels.
   std::uint64_t messages_sent = 0;
 };
 

@@ -25,7 +25,7 @@ std::size_t Bitswap::wants_of(const PeerId& peer) const {
   return server_->wants_of(peer);
 }
 
-void Bitswap::on_connected(const ContactPtr& peer, Services services) {
+void Bitswap::on_connected(const ContactPtr& peer, const Services& services) {
   if (services.bitswap) {
     client_->add_peer(peer->id);
   }

@@ -54,7 +54,7 @@ class Bitswap final : private Handler {
   std::size_t wants_of(const PeerId& peer) const;
 
  private:
-  void on_connected(const ContactPtr& peer, Services services) override;
+  void on_connected(const ContactPtr& peer, const Services& services) override;
   void on_disconnected(const PeerId& peer) override;
   Result<std::optional<Bytes>> on_message(const ContactPtr& peer, ByteView message) override;
   void on_written(const PeerId& peer) override;

@@ -5,6 +5,7 @@
 #include "assay/base/check.hpp"
 #include "assay/base/version.hpp"
 #include "assay/p2p/bitswap_message.hpp"
+#include "assay/p2p/channel_protocols.hpp"
 #include "assay/p2p/internal/framing.hpp"
 #include "assay/p2p/internal/noise.hpp"
 #include "assay/p2p/internal/stream_protocols.hpp"
@@ -24,6 +25,9 @@ LocalPeer::LocalPeer(const ipfs::PrivateKey& key, const RandomBytes& secret,
   }
   if (options.serve_kademlia) {
     description.protocols.push_back(options.kademlia_protocol);
+  }
+  for (const Protocol protocol : options.channels) {
+    description.protocols.emplace_back(channel_protocol(protocol).id);
   }
 }
 
@@ -58,7 +62,7 @@ class Connection::Layers {
         return {};
       }
       muxer = *std::ranges::find(local.options.muxers, muxing->protocol(), protocol_id);
-      protocols.emplace(local, setup.remote_address, Muxer::make(muxer, is_dialer()), now);
+      protocols.emplace(local, setup, Muxer::make(muxer, is_dialer()), now);
     }
     return protocols->receive(input, now);
   }
@@ -153,6 +157,10 @@ Arrivals Connection::take_arrivals() {
 
 void Connection::send(Envelope envelope, Instant now) {
   layers_->protocols->send(std::move(envelope), now);
+}
+
+bool Connection::has_channel(const Envelope& outgoing) const {
+  return layers_->protocols->has_channel(outgoing);
 }
 
 void Connection::ping(std::uint64_t exchange, const RandomBytes& payload, Instant now) {

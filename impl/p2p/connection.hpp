@@ -37,14 +37,14 @@ struct Arrivals {
 
   std::vector<Envelope> envelopes;
   std::vector<Pong> pongs;
-  std::size_t written_bytes = 0;  // Of notices, which includes those lost with a stream.
+  std::size_t written_bytes = 0;  // Of notices and items, even those lost with a stream.
 
   bool empty() const { return envelopes.empty() && pongs.empty() && written_bytes == 0; }
 };
 
 // All that lies between a TCP byte stream and a Host's envelopes: multistream-select, Noise, a
-// muxer, identify, ping, and the streams of Bitswap and Kademlia. It does no I/O. After any error
-// the peer has broken a protocol or a limit, and the connection is of no more use.
+// muxer, identify, ping, the streams of Bitswap and Kademlia, and channels. It does no I/O. After
+// any error the peer has broken a protocol or a limit, and the connection is of no more use.
 class Connection {
  public:
   struct Setup {
@@ -52,6 +52,8 @@ class Connection {
     Bytes remote_address;                 // A binary multiaddr, which identify tells the peer.
     RandomBytes ephemeral_secret{};       // From the system's random source, and never used again.
     Instant now;
+    // The peer's channels are numbered from here, so that two connections to it can share a host.
+    std::uint64_t first_channel = 0;
   };
 
   // `local` must outlive this.
@@ -71,6 +73,8 @@ class Connection {
   MuxerKind muxer() const;
   Arrivals take_arrivals();
   void send(Envelope envelope, Instant now);
+  // Whether the channel of an envelope that we are to send is on this connection.
+  bool has_channel(const Envelope& outgoing) const;
   void ping(std::uint64_t exchange, const RandomBytes& payload, Instant now);
   // Resets every stream, so that the arrivals account for all that was under way.
   void abandon();

@@ -16,7 +16,7 @@ void Host::set_handler(Protocol protocol, Handler& handler) {
   handlers_[static_cast<std::size_t>(protocol)] = &handler;
 }
 
-void Host::connected(const ContactPtr& peer, Services services) {
+void Host::connected(const ContactPtr& peer, const Services& services) {
   if (find_open(peer->id) != nullptr) {
     disconnected(peer->id);  // The peer has started afresh.
   }
@@ -68,8 +68,18 @@ void Host::received(const PeerId& peer, const Envelope& envelope) {
     finish_exchange(*connection, envelope.exchange, ByteView(envelope.bytes));
   } else if (envelope.kind == Envelope::Kind::reset) {
     finish_exchange(*connection, envelope.exchange, fail(Errc::io, "the peer did not reply"));
+  } else if (envelope.is_on_channel()) {
+    serve_channel(ContactPtr(connection->peer), envelope);
   } else {
     serve(ContactPtr(connection->peer), envelope);
+  }
+}
+
+void Host::serve_channel(const ContactPtr& peer, const Envelope& envelope) {
+  if (Handler* handler = handlers_[static_cast<std::size_t>(envelope.protocol)]) {
+    handler->on_channel(peer, envelope);
+  } else if (envelope.kind == Envelope::Kind::open) {
+    send_on_channel(peer->id, {Envelope::Kind::abort, envelope.protocol, envelope.exchange});
   }
 }
 
@@ -137,12 +147,20 @@ void Host::request(const ContactPtr& peer, Protocol protocol, Bytes message, Rep
 }
 
 void Host::notify(const PeerId& peer, Protocol protocol, Bytes message) {
+  send_metered(peer, {Envelope::Kind::notice, protocol, 0, std::move(message)});
+}
+
+void Host::send_on_channel(const PeerId& peer, Envelope envelope) {
+  send_metered(peer, std::move(envelope));
+}
+
+void Host::send_metered(const PeerId& peer, Envelope envelope) {
   Connection* connection = find_open(peer);
   if (connection == nullptr) {
     return;
   }
-  connection->unwritten_bytes += message.size();
-  send(*connection, {Envelope::Kind::notice, protocol, 0, std::move(message)});
+  connection->unwritten_bytes += envelope.bytes.size();
+  send(*connection, std::move(envelope));
   if (connection->unwritten_bytes > parameters_.unwritten_max_bytes) {
     clock_.defer([this, peer] { hang_up(peer, {Errc::io, "the peer does not read"}); });
   }

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <set>
 #include <unordered_map>
 #include <vector>
 
@@ -19,6 +20,7 @@ namespace assay::p2p {
 struct Services {
   bool kademlia = true;
   bool bitswap = true;
+  std::set<Protocol> channels;
 };
 
 // What a host asks of its driver.
@@ -40,10 +42,12 @@ class Handler {
  public:
   virtual ~Handler() = default;
 
-  virtual void on_connected(const ContactPtr& peer, Services services) = 0;
+  virtual void on_connected(const ContactPtr& peer, const Services& services) = 0;
   virtual void on_disconnected(const PeerId& /*peer*/) {}
   // Takes a request or a notice. Returns the reply, if one is due.
   virtual Result<std::optional<Bytes>> on_message(const ContactPtr& peer, ByteView message) = 0;
+  // Takes all that concerns channels. Protocols leave this to Channels.
+  virtual void on_channel(const ContactPtr& /*peer*/, const Envelope& /*envelope*/) {}
   // unwritten_bytes(peer) has gone down.
   virtual void on_written(const PeerId& /*peer*/) {}
 };
@@ -69,11 +73,11 @@ class Host {
   Clock& clock() { return clock_; }
 
   // For the driver. `connected` follows the handshake and identify, whichever side dialled.
-  void connected(const ContactPtr& peer, Services services = {});
+  void connected(const ContactPtr& peer, const Services& services = {});
   void dial_failed(const PeerId& peer);
   void disconnected(const PeerId& peer);
   void received(const PeerId& peer, const Envelope& envelope);
-  // A notice of this size has been handed to the network.
+  // A notice or an item of this size has been handed to the network.
   void written(const PeerId& peer, std::size_t size);
   std::vector<Action> take_actions() { return std::exchange(actions_, {}); }
 
@@ -81,8 +85,9 @@ class Host {
   // last dial failed a moment ago. Errc::limit_exceeded says that the peer was not even tried.
   void connect(const ContactPtr& peer, Connected done);
   void request(const ContactPtr& peer, Protocol protocol, Bytes message, Replied done);
-  // Does nothing unless the peer is connected.
+  // These two do nothing unless the peer is connected.
   void notify(const PeerId& peer, Protocol protocol, Bytes message);
+  void send_on_channel(const PeerId& peer, Envelope envelope);
   // Hangs up, and refuses the peer for a while.
   void ban(const PeerId& peer);
 
@@ -119,10 +124,12 @@ class Host {
   Result<Connection*> dial(const ContactPtr& peer);
   void give_up_dial(const PeerId& peer, const Error& error);
   void send(Connection& connection, Envelope envelope);
+  void send_metered(const PeerId& peer, Envelope envelope);
   void send_request(Connection& connection, Protocol protocol, Bytes message, Replied done);
   void finish_exchange(Connection& connection, std::uint64_t exchange,
                        const Result<ByteView>& outcome);
   void serve(const ContactPtr& peer, const Envelope& envelope);
+  void serve_channel(const ContactPtr& peer, const Envelope& envelope);
   void hang_up(const PeerId& peer, const Error& error);
   void forget(const PeerId& peer, const Error& error);
   Shunned& shun(const PeerId& peer);

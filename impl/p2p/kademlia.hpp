@@ -53,7 +53,7 @@ class Kademlia final : private Handler {
  private:
   struct NameSearch;
 
-  void on_connected(const ContactPtr& peer, Services services) override;
+  void on_connected(const ContactPtr& peer, const Services& services) override;
   Result<std::optional<Bytes>> on_message(const ContactPtr& peer, ByteView message) override;
   Bytes answer_query(const KademliaMessage& request);
   Result<std::optional<Bytes>> accept_record(const KademliaMessage& request);

@@ -10,7 +10,7 @@ constexpr std::size_t kProviderKeyMaxBytes = 80;
 
 }  // namespace
 
-void Kademlia::on_connected(const ContactPtr& peer, Services services) {
+void Kademlia::on_connected(const ContactPtr& peer, const Services& services) {
   if (services.kademlia) {
     table_.add(peer);
   }

@@ -28,7 +28,10 @@ class TestNetwork {
   std::function<bool(const PeerId& from, const PeerId& to, Envelope&)> intercept;
 
   Instant now() const { return clock_.now(); }
-  void add(Host& host) { hosts_[host.self()->id] = &host; }
+  void add(Host& host, const Services& services = {}) {
+    hosts_[host.self()->id] = &host;
+    services_[host.self()->id] = services;
+  }
 
   // Breaks the peer's connections, and dials from or to it time out until it is healed.
   void isolate(const PeerId& peer) {
@@ -112,18 +115,19 @@ class TestNetwork {
       to.disconnected(sender);
     } else if (action.kind == Action::Kind::send) {
       to.received(sender, action.envelope);
-      if (action.envelope.kind == Envelope::Kind::notice) {
+      if (action.envelope.is_metered()) {
         from.written(action.peer->id, action.envelope.bytes.size());
       }
     } else if (!from.connected_peer(action.peer->id)) {
-      to.connected(from.self());
-      from.connected(to.self());
+      to.connected(from.self(), services_.at(sender));
+      from.connected(to.self(), services_.at(action.peer->id));
     }
   }
 
   Clock clock_{std::chrono::sys_days(std::chrono::year(2025) / 1 / 1)};
   std::deque<Timer> events_;
   std::map<PeerId, Host*> hosts_;
+  std::map<PeerId, Services> services_;
   std::set<PeerId> isolated_;
 };
 

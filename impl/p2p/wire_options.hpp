@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "assay/p2p/envelope.hpp"
 #include "assay/p2p/time.hpp"
 
 namespace assay::p2p {
@@ -17,6 +18,7 @@ struct WireOptions {
   // A private network such as Kubo's LAN DHT has another: "/ipfs/lan/kad/1.0.0".
   std::string kademlia_protocol = "/ipfs/kad/1.0.0";
   bool serve_kademlia = true;
+  std::vector<Protocol> channels;  // Those that a peer may open. We may open any.
 
   // From the TCP connection to the end of identify.
   Duration handshake_timeout = std::chrono::seconds(15);

@@ -70,7 +70,7 @@ class Pair : public ::testing::TestWithParam<MuxerKind> {
   ipfs::PrivateKey dialer_key{{1}};
   ipfs::PrivateKey listener_key{{2}};
   LocalPeer dialing{dialer_key, {3}, {.muxers = {GetParam()}}};
-  LocalPeer listening{listener_key, {4}, {}};
+  LocalPeer listening{listener_key, {4}, {.channels = {Protocol::underlay_cbor}}};
   Connection dialer{dialing, {listener_key.peer_id(), "listener's address", {5}, now}};
   Connection listener{listening, {std::nullopt, "dialer's address", {6}, now}};
 };
@@ -97,6 +97,45 @@ TEST_P(Pair, RefusesALargerNotice) {
   must(run());
   dialer.send({Envelope::Kind::notice, Protocol::bitswap, 0, Bytes((4 << 20) + 1, 'n')}, now);
   EXPECT_TRUE(fails(run(), Errc::limit_exceeded));
+}
+
+std::vector<Envelope::Kind> kinds_of(const Arrivals& arrivals) {
+  std::vector<Envelope::Kind> kinds(arrivals.envelopes.size());
+  std::ranges::transform(arrivals.envelopes, kinds.begin(), &Envelope::kind);
+  return kinds;
+}
+
+TEST_P(Pair, AChannelOutlastsSilenceAndItsOpenersClose) {
+  using enum Envelope::Kind;
+  must(run());
+  dialer.send({open, Protocol::underlay_cbor, 7, "", true}, now);
+  dialer.send({item, Protocol::underlay_cbor, 7, "\x82\x01\x02\x03", true}, now);
+  dialer.send({close, Protocol::underlay_cbor, 7, "", true}, now);
+  must(run(1));
+  const Arrivals asked = listener.take_arrivals();
+  ASSERT_EQ(kinds_of(asked), (std::vector{open, item, item, close}));
+  now += 1h;
+  must(dialer.expire(now));
+  must(listener.expire(now));
+  listener.send({item, Protocol::underlay_cbor, asked.envelopes[0].exchange, "\xa0"}, now);
+  listener.send({close, Protocol::underlay_cbor, asked.envelopes[0].exchange}, now);
+  must(run());
+  const Arrivals answered = dialer.take_arrivals();
+  ASSERT_EQ(kinds_of(answered), (std::vector{item, close}));
+  EXPECT_EQ(answered.envelopes[0].exchange, 7U);
+  EXPECT_EQ(answered.written_bytes, 4U);
+}
+
+TEST_P(Pair, BadCborOrAnUnknownProtocolCostsOnlyTheChannel) {
+  using enum Envelope::Kind;
+  must(run());
+  for (const Protocol protocol : {Protocol::underlay_cbor, Protocol::container_sync}) {
+    dialer.send({open, protocol, 1, "", true}, now);
+    dialer.send({item, protocol, 1, "\xff", true}, now);
+  }
+  must(run());
+  EXPECT_EQ(kinds_of(listener.take_arrivals()), (std::vector{open, abort}));
+  EXPECT_EQ(kinds_of(dialer.take_arrivals()), (std::vector{abort, abort}));
 }
 
 TEST_P(Pair, ARequestThatIsNotAnsweredIsResetInTheEnd) {
@@ -139,7 +178,7 @@ TEST_P(Pair, AHandshakeHasADeadline) {
 
 // Damage above the encryption, where it reaches the muxer and the protocols.
 TEST_P(Pair, DamagedFramesEndInAnErrorOrAreTaken) {
-  StreamProtocols writer(dialing, "", Muxer::make(GetParam(), true), now);
+  StreamProtocols writer(dialing, {}, Muxer::make(GetParam(), true), now);
   writer.send({Envelope::Kind::notice, Protocol::bitswap, 0, "notice"}, now);
   writer.send({Envelope::Kind::request, Protocol::kademlia, 1, "\x08\x04"}, now);
   writer.ping(2, Bytes(32, 'p'), now);
@@ -149,7 +188,7 @@ TEST_P(Pair, DamagedFramesEndInAnErrorOrAreTaken) {
     for (int bit = 0; bit < 8; ++bit) {
       Bytes damaged = sound;
       damaged[at] = static_cast<char>(damaged[at] ^ (1 << bit));
-      StreamProtocols reader(listening, "", Muxer::make(GetParam(), false), now);
+      StreamProtocols reader(listening, {}, Muxer::make(GetParam(), false), now);
       ByteView input = damaged;
       refused += reader.receive(input, now) && reader.take_output(now) ? 0 : 1;
       EXPECT_LE(reader.buffered_bytes(), 4 * sound.size());
@@ -193,7 +232,7 @@ TEST(Noise, TakesAnEcdsaIdentityOnlyWithTheStaticKeyThatItSigned) {
 
 TEST(Yamux, APeerMayNotSendMoreThanItsWindow) {
   const LocalPeer local(ipfs::PrivateKey({1}), {2}, {});
-  StreamProtocols reader(local, "", Muxer::make(MuxerKind::yamux, false), {});
+  StreamProtocols reader(local, {}, Muxer::make(MuxerKind::yamux, false), {});
   const auto writer = Muxer::make(MuxerKind::yamux, true);
   const StreamId stream = writer->next_stream();
   Bytes opening;

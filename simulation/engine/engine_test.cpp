@@ -3,7 +3,7 @@
 #include "assay/prototypes/text_format.hpp"
 #include "simulation/engine/answer.hpp"
 #include "simulation/engine/population.hpp"
-#include "simulation/engine/prototypes.hpp"
+#include "simulation/engine/workload.hpp"
 #include "simulation/regions.hpp"
 #include "testing/results.hpp"
 
@@ -161,7 +161,7 @@ Scenario small_scenario() {
 }
 
 reports::Simulation run(const Scenario& scenario) {
-  return must(run_prototypes(scenario, [] { return std::make_unique<PlainScheduler>(); }));
+  return must(run_scenario(scenario, [] { return std::make_unique<PlainScheduler>(); }));
 }
 
 TEST(Prototypes, EveryReaderGetsThePublishersFixpoint) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <list>
+#include <set>
 
 #include "simulation/engine/network.hpp"
 #include "simulation/regions.hpp"
@@ -67,7 +68,7 @@ class MessageNetwork final : public Network {
   }
 
   void dial(HostIndex host, HostIndex peer) override {
-    const Liveness liveness = hosts_[peer].link.liveness;
+    const Liveness liveness = liveness_for(host, peer);
     if (liveness == Liveness::stalls) {
       return;
     }
@@ -77,8 +78,9 @@ class MessageNetwork final : public Network {
       wait = liveness == Liveness::refuses ? round_trip : parameters_.connect_timeout;
     }
     const std::uint64_t attempt = dials_[{host, peer}] = ++dial_count_;
-    scheduler_.at(scheduler_.now() + wait,
-                  [this, host, peer, attempt] { finish_dial(host, peer, attempt); });
+    scheduler_.at(scheduler_.now() + wait, [this, host, peer, attempt, liveness] {
+      finish_dial(host, peer, attempt, liveness);
+    });
   }
 
   void hang_up(HostIndex host, HostIndex peer) override {
@@ -102,8 +104,31 @@ class MessageNetwork final : public Network {
     }
   }
 
+  void partition(HostIndex boundary) override {
+    boundary_ = boundary;
+    std::set<Pair> broken;
+    for (const auto& [ends, flow] : flows_) {
+      if (are_parted(ends.first, ends.second)) {
+        broken.insert(ends);
+      }
+    }
+    for (const Pair& ends : broken) {
+      close_flow(ends.first, ends.second);
+      scheduler_.at(scheduler_.now(),
+                    [this, ends] { listener_.disconnected(ends.first, ends.second); });
+    }
+  }
+
  private:
   using Pair = std::pair<HostIndex, HostIndex>;
+
+  bool are_parted(HostIndex host, HostIndex peer) const {
+    return (host < boundary_) != (peer < boundary_);
+  }
+
+  Liveness liveness_for(HostIndex host, HostIndex peer) const {
+    return are_parted(host, peer) ? Liveness::silent : hosts_[peer].link.liveness;
+  }
 
   Duration delay_between(HostIndex host, HostIndex peer) const {
     const HostLink& near = hosts_[host].link;
@@ -112,13 +137,13 @@ class MessageNetwork final : public Network {
            far.access_delay;
   }
 
-  void finish_dial(HostIndex host, HostIndex peer, std::uint64_t attempt) {
+  void finish_dial(HostIndex host, HostIndex peer, std::uint64_t attempt, Liveness at_start) {
     const auto found = dials_.find({host, peer});
     if (found == dials_.end() || found->second != attempt) {
       return;
     }
     dials_.erase(found);
-    if (hosts_[peer].link.liveness != Liveness::live) {
+    if (at_start != Liveness::live || are_parted(host, peer)) {
       listener_.dial_failed(host, peer);
       return;
     }
@@ -208,7 +233,7 @@ class MessageNetwork final : public Network {
     const bool last = size == left;
     flow->sent_of_first_bytes = last ? 0 : flow->sent_of_first_bytes + size;
     if (last) {
-      if (first.kind == p2p::Envelope::Kind::notice) {
+      if (first.is_metered()) {
         report_written(flow, first.bytes.size());
       }
       flow->travelling.splice(flow->travelling.end(), flow->unsent, flow->unsent.begin());
@@ -245,7 +270,8 @@ class MessageNetwork final : public Network {
   TransportParameters parameters_;
   std::vector<HostQueues> hosts_;
   std::vector<Duration> backbone_delays_;
-  // Never iterated: Abseil's order differs from one process to the next.
+  HostIndex boundary_ = 0;
+  // Nothing may depend on Abseil's order, which differs from one process to the next.
   absl::flat_hash_map<Pair, FlowPtr> flows_;
   absl::flat_hash_map<Pair, std::uint64_t> dials_;
   std::uint64_t dial_count_ = 0;

@@ -7,6 +7,7 @@
 
 #include "assay/p2p/envelope.hpp"
 #include "simulation/engine/scheduler.hpp"
+#include "simulation/scenario.hpp"
 
 namespace assay::simulation {
 
@@ -39,7 +40,7 @@ class Network {
     virtual void dial_failed(HostIndex host, HostIndex peer) = 0;
     virtual void disconnected(HostIndex host, HostIndex peer) = 0;
     virtual void received(HostIndex host, HostIndex peer, p2p::Envelope envelope) = 0;
-    // A notice of this size has left the host.
+    // A notice or an item of this size has left the host.
     virtual void written(HostIndex host, HostIndex peer, std::size_t size) = 0;
   };
 
@@ -49,6 +50,11 @@ class Network {
   virtual void hang_up(HostIndex host, HostIndex peer) = 0;
   // Delivers in order, or not at all if the connection ends first.
   virtual void send(HostIndex host, HostIndex peer, p2p::Envelope envelope) = 0;
+
+  // Parts the hosts below `boundary` from the rest. Connections between the two sides end at once,
+  // and dials between them meet silence.
+  virtual void partition(HostIndex boundary) = 0;
+  void heal() { partition(0); }
 };
 
 struct TransportParameters {
@@ -57,6 +63,11 @@ struct TransportParameters {
   std::size_t initial_window_bytes = 14480;  // Ten segments (RFC 6928).
   std::size_t message_overhead_bytes = 100;  // Length prefix, yamux, Noise, TCP and IP.
 };
+
+inline TransportParameters transport_parameters(const Scenario::Network& network) {
+  return {.dial_round_trips = network.dial_round_trips,
+          .connect_timeout = p2p::from_seconds(network.connect_timeout_s)};
+}
 
 // The message-level model of docs/simulation.md: a congestion window, the sender's uplink queue,
 // the delay between the two hosts and the receiver's downlink queue. It loses no packets.

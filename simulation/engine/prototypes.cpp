@@ -1,18 +1,20 @@
-#include "simulation/engine/prototypes.hpp"
+// Publishers publish the scenario's data set, and then readers compute its fixpoint. Each resolver
+// gets its own copy of the swarm, with the same peers, records and starting times, so that none
+// gains from what another left behind.
+
+#include "datasets/prototypes.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <map>
-#include <numeric>
 
 #include "assay/base/check.hpp"
 #include "assay/prototypes/check.hpp"
-#include "datasets/prototypes.hpp"
 #include "reports/progress.hpp"
 #include "simulation/engine/answer.hpp"
 #include "simulation/engine/swarm.hpp"
-#include "simulation/regions.hpp"
+#include "simulation/engine/workload.hpp"
 
 namespace assay::simulation {
 namespace {
@@ -125,12 +127,6 @@ class Experiment {
   }
 
  private:
-  struct Attempt {
-    HostIndex host = 0;
-    Duration start{};
-    Traffic before;
-  };
-
   Duration draw_start() {
     return scheduler_.now() + p2p::from_seconds(random_.fraction() * workload_.arrival_window_s);
   }
@@ -141,17 +137,10 @@ class Experiment {
 
   LatencySample& add_sample(SimulatedOperation& operation, const Attempt& attempt,
                             const node::Effort& effort, double compute_s) const {
-    const Traffic& traffic = swarm_.traffic_of(attempt.host);
-    operation.messages += traffic.messages - attempt.before.messages;
-    operation.bytes += traffic.bytes - attempt.before.bytes;
     ASSAY_CHECK(effort.on_names + effort.on_blocks == scheduler_.now() - attempt.start);
-    LatencySample& sample = operation.samples.emplace_back();
-    sample.region = regions()[plan_.population.links()[attempt.host].region].name;
-    sample.start_s = p2p::to_seconds(attempt.start);
-    sample.phases_s = {p2p::to_seconds(effort.on_names), p2p::to_seconds(effort.on_blocks),
-                       compute_s};
-    sample.total_s = std::accumulate(sample.phases_s.begin(), sample.phases_s.end(), 0.0);
-    return sample;
+    return simulation::add_sample(
+        operation, plan_.population, attempt, swarm_.traffic_of(attempt.host),
+        {p2p::to_seconds(effort.on_names), p2p::to_seconds(effort.on_blocks), compute_s});
   }
 
   void publish(node::Node& node, HostIndex host) {
@@ -175,8 +164,7 @@ class Experiment {
                    const node::Effort& effort) {
     LatencySample& sample = add_sample(measured_.publish, attempt, effort, plan_.compute.import_s);
     if (!outcome) {
-      sample.outcome = SampleOutcome::failed;
-      sample.error = outcome.error().message;
+      mark_failed(sample, outcome.error().message);
     }
     progress_.advance();
     if (measured_.publish.samples.size() == workload_.publishers) {
@@ -244,47 +232,37 @@ Scenario fitted_to(Scenario scenario, std::size_t live_peers) {
   return scenario;
 }
 
-Result<reports::Simulation> run_plan(const Plan& plan, const SchedulerFactory& make_scheduler) {
-  const Scenario& scenario = plan.scenario;
-  const Scenario::Workload& workload = scenario.workload;
+Result<Measurements> run_plan(const Plan& plan, const Stage& stage) {
+  const Scenario::Workload& workload = plan.scenario.workload;
   reports::Progress progress("Simulation",
                              workload.resolvers.size() * (workload.publishers + workload.readers));
-  reports::Simulation simulation{scenario.name, scenario.description, parameters_of(scenario),
-                                 scenario.seed, scenario.peers};
-  Trace trace;
+  Measurements all{plan.scenario};
   for (const std::string& resolver : workload.resolvers) {
     const auto* strategy = std::ranges::find(node::kStrategies, resolver, &node::Strategy::name);
-    const std::unique_ptr<EventScheduler> scheduler = make_scheduler();
-    ASSAY_ASSIGN(Measured measured, Experiment(plan, *strategy, *scheduler, trace, progress).run());
+    const std::unique_ptr<EventScheduler> scheduler = stage.make_scheduler();
+    ASSAY_ASSIGN(Measured measured,
+                 Experiment(plan, *strategy, *scheduler, stage.trace, progress).run());
     // Publishing goes the same way in every copy.
-    if (simulation.operations.empty()) {
-      simulation.operations.push_back(std::move(measured.publish));
+    if (all.operations.empty()) {
+      all.operations.push_back(std::move(measured.publish));
     }
-    simulation.operations.push_back(std::move(measured.resolve));
-    simulation.operations.push_back(std::move(measured.fixpoint));
-    simulation.simulated_s += p2p::to_seconds(measured.elapsed);
+    all.operations.push_back(std::move(measured.resolve));
+    all.operations.push_back(std::move(measured.fixpoint));
+    all.simulated_s += p2p::to_seconds(measured.elapsed);
   }
-  std::ranges::for_each(simulation.operations, reports::summarize);
-  simulation.trace_hash = to_hex(as_bytes(trace.hash.digest()));
-  simulation.events = trace.events;
-  simulation.messages = trace.delivered.messages;
-  simulation.bytes = trace.delivered.bytes;
-  return simulation;
+  return all;
 }
+
+Result<Measurements> run(const Stage& stage) {
+  const datasets::PrototypeSet data = generate(stage.scenario.data);
+  ASSAY_ASSIGN(const Answer answer, Answer::of(data.knowledge_base));
+  const Scenario fitted = fitted_to(stage.scenario, stage.population.live_count());
+  const ComputeTimes compute =
+      compute_times(fitted.compute, data.knowledge_base, answer.fact_count());
+  return run_plan({fitted, stage.population, data, answer, compute, stage.random.next()}, stage);
+}
+
+const Workload kPrototypes("prototypes", run);
 
 }  // namespace
-
-Result<reports::Simulation> run_prototypes(const Scenario& scenario,
-                                           const SchedulerFactory& make_scheduler) {
-  ASSAY_TRY(check(scenario));
-  p2p::Random random(scenario.seed);
-  const Population population(scenario, random);
-  const datasets::PrototypeSet data = generate(scenario.data);
-  ASSAY_ASSIGN(const Answer answer, Answer::of(data.knowledge_base));
-  const Scenario fitted = fitted_to(scenario, population.live_count());
-  const ComputeTimes compute =
-      compute_times(scenario.compute, data.knowledge_base, answer.fact_count());
-  return run_plan({fitted, population, data, answer, compute, random.next()}, make_scheduler);
-}
-
 }  // namespace assay::simulation

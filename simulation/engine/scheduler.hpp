@@ -8,6 +8,9 @@ namespace assay::simulation {
 
 using p2p::Duration;
 
+// The date at time zero. Records carry dates, so every run starts on the same one.
+constexpr p2p::Instant kStart = std::chrono::sys_days(std::chrono::year(2025) / 1 / 1);
+
 // Virtual time, counted from the start of a run. This is all that the simulation asks of ns-3.
 class EventScheduler {
  public:

@@ -1,13 +1,9 @@
 #include "simulation/engine/swarm.hpp"
 
-#include "assay/base/varint.hpp"
 #include "assay/ipfs/memory_store.hpp"
 
 namespace assay::simulation {
 namespace {
-
-// Records carry dates, so every run starts on the same one.
-constexpr p2p::Instant kStart = std::chrono::sys_days(std::chrono::year(2025) / 1 / 1);
 
 node::Parameters node_parameters(const Scenario::Protocol& protocol) {
   node::Parameters parameters;
@@ -23,16 +19,6 @@ node::Parameters node_parameters(const Scenario::Protocol& protocol) {
   return parameters;
 }
 
-TransportParameters transport_parameters(const Scenario::Network& network) {
-  return {.dial_round_trips = network.dial_round_trips,
-          .connect_timeout = p2p::from_seconds(network.connect_timeout_s)};
-}
-
-void count(Traffic& traffic, const p2p::Envelope& envelope) {
-  ++traffic.messages;
-  traffic.bytes += envelope.bytes.size();
-}
-
 }  // namespace
 
 struct Swarm::Peer {
@@ -41,6 +27,7 @@ struct Swarm::Peer {
 
   ipfs::MemoryStore store;
   node::Node node;
+  p2p::Services services;
   Traffic traffic;
   Duration wakes_at = Duration::max();  // Of the one wake-up that counts.
 };
@@ -75,12 +62,17 @@ void Swarm::at(Duration time, HostIndex host, std::function<void(node::Node&)> a
   });
 }
 
+node::Node& Swarm::extend(HostIndex host, std::set<p2p::Protocol> channels) {
+  peers_[host]->services.channels = std::move(channels);
+  return peers_[host]->node;
+}
+
 const Traffic& Swarm::traffic_of(HostIndex host) const {
   return peers_[host]->traffic;
 }
 
 void Swarm::connected(HostIndex host, HostIndex peer) {
-  begin(Event::connected, host, peer).connected(population_.contact(peer));
+  begin(Event::connected, host, peer).connected(population_.contact(peer), peers_[peer]->services);
   end(host);
 }
 
@@ -95,8 +87,8 @@ void Swarm::disconnected(HostIndex host, HostIndex peer) {
 }
 
 void Swarm::received(HostIndex host, HostIndex peer, p2p::Envelope envelope) {
-  count(peers_[host]->traffic, envelope);
-  count(trace_.delivered, envelope);
+  peers_[host]->traffic.count(envelope);
+  trace_.delivered.count(envelope);
   begin(Event::received, host, peer, envelope.bytes)
       .received(population_.contact(peer)->id, envelope);
   end(host);
@@ -109,18 +101,7 @@ void Swarm::written(HostIndex host, HostIndex peer, std::size_t size) {
 
 p2p::Host& Swarm::begin(Event event, HostIndex host, HostIndex peer, ByteView message) {
   const Duration now = scheduler_.now();
-  const std::array<std::uint64_t, 5> fields = {static_cast<std::uint64_t>(now.count()),
-                                               static_cast<std::uint64_t>(event), host, peer,
-                                               message.size()};
-  std::array<char, fields.size() * kVarintMaxBytes> header;
-  char* header_end = header.data();
-  for (const std::uint64_t field : fields) {
-    header_end = write_varint(header_end, field);
-  }
-  trace_.hash.update({header.data(), header_end});
-  trace_.hash.update(message);
-  ++trace_.events;
-
+  trace_.record(now, event, host, peer, message);
   p2p::Host& node_host = peers_[host]->node.host();
   node_host.clock().advance_to(kStart + now);
   return node_host;
@@ -150,7 +131,7 @@ void Swarm::carry_out(HostIndex host, p2p::Action action) {
       network_->hang_up(host, peer);
       break;
     case p2p::Action::Kind::send:
-      count(peers_[host]->traffic, action.envelope);
+      peers_[host]->traffic.count(action.envelope);
       network_->send(host, peer, std::move(action.envelope));
       break;
   }

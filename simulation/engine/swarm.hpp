@@ -6,23 +6,11 @@
 #include <memory>
 #include <vector>
 
-#include "assay/base/hash.hpp"
 #include "assay/node/node.hpp"
 #include "simulation/engine/population.hpp"
+#include "simulation/engine/trace.hpp"
 
 namespace assay::simulation {
-
-struct Traffic {
-  std::uint64_t messages = 0;
-  std::uint64_t bytes = 0;  // Of the protocols' own encodings.
-};
-
-// What the swarms of one run did, added up.
-struct Trace {
-  Sha256 hash;  // Of each event's time, kind, peers and message.
-  std::uint64_t events = 0;
-  Traffic delivered;
-};
 
 // The simulator's driver: a real node for each live peer, joined by a Network.
 class Swarm final : private Network::Listener {
@@ -34,11 +22,14 @@ class Swarm final : private Network::Listener {
 
   // Has a live peer do something at that time.
   void at(Duration time, HostIndex host, std::function<void(node::Node&)> action);
+  // To add protocols to a live peer before the run. It tells those who connect that it serves them.
+  node::Node& extend(HostIndex host, std::set<p2p::Protocol> channels);
+  Network& network() { return *network_; }
   // Sent and received so far.
   const Traffic& traffic_of(HostIndex host) const;
 
  private:
-  enum class Event : std::uint8_t { act, wake, connected, dial_failed, closed, received, written };
+  using Event = Trace::Event;
   struct Peer;
 
   void connected(HostIndex host, HostIndex peer) override;

@@ -6,7 +6,7 @@
 #include <ctime>
 
 #include "assay/base/file.hpp"
-#include "simulation/engine/prototypes.hpp"
+#include "simulation/engine/workload.hpp"
 #include "simulation/program/ns3_scheduler.hpp"
 
 namespace assay::simulation {
@@ -14,7 +14,7 @@ namespace {
 
 Result<void> simulate(const std::string& name_or_path) {
   ASSAY_ASSIGN(const Scenario scenario, load_scenario(name_or_path));
-  ASSAY_ASSIGN(reports::Simulation simulation, run_prototypes(scenario, make_ns3_scheduler));
+  ASSAY_ASSIGN(reports::Simulation simulation, run_scenario(scenario, make_ns3_scheduler));
   simulation.cpu_s = static_cast<double>(std::clock()) / CLOCKS_PER_SEC;
   return write_stdout(nlohmann::json(simulation).dump() + "\n");
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "assay/p2p/bitswap_message.hpp"
+#include "assay/p2p/channel_protocols.hpp"
 
 namespace assay::node {
 namespace {
@@ -37,6 +38,27 @@ p2p::ContactPtr contact_of(const p2p::Connection& connection, Multiaddr remote, 
   return p2p::make_contact(connection.peer(), addresses);
 }
 
+p2p::Services services_of(const p2p::Identify& peer, const p2p::WireOptions& options) {
+  const auto speaks = [&](std::string_view protocol) {
+    return std::ranges::count(peer.protocols, protocol) > 0;
+  };
+  p2p::Services services{speaks(options.kademlia_protocol), speaks(p2p::kBitswapProtocolId)};
+  for (const p2p::ChannelProtocol& channel : p2p::kChannelProtocols) {
+    if (speaks(channel.id)) {
+      services.channels.insert(channel.protocol);
+    }
+  }
+  return services;
+}
+
+bool is_failure(const Envelope& envelope) {
+  return envelope.kind == Envelope::Kind::reset || envelope.kind == Envelope::Kind::abort;
+}
+
+bool is_message(const Envelope& envelope) {
+  return envelope.is_on_channel() ? envelope.kind == Envelope::Kind::item : !is_failure(envelope);
+}
+
 }  // namespace
 
 Switchboard::Switchboard(p2p::Host& host, Sockets& sockets, const p2p::LocalPeer& local)
@@ -60,8 +82,8 @@ Switchboard::Link& Switchboard::add_link(const Multiaddr& address,
 
 void Switchboard::start_connection(Link& link) {
   link.connection = std::make_unique<p2p::Connection>(
-      local_,
-      p2p::Connection::Setup{link.dialled, link.address.encode(), sockets_.random_bytes(), now()});
+      local_, p2p::Connection::Setup{link.dialled, link.address.encode(), sockets_.random_bytes(),
+                                     now(), link.id << 32});
   needing_attention_.insert(link.id);
 }
 
@@ -185,7 +207,6 @@ void Switchboard::settle() {
   }
 }
 
-// The host answers a request at once, so every reply here belongs to the link being served.
 bool Switchboard::perform_actions(std::optional<LinkId> serving) {
   std::vector<Action> actions = host_.take_actions();
   for (Action& action : actions) {
@@ -193,17 +214,32 @@ bool Switchboard::perform_actions(std::optional<LinkId> serving) {
       start_dial(*action.peer);
     } else if (action.kind == Action::Kind::hang_up) {
       hang_up(action.peer->id);
-    } else if (const auto found = peers_.find(action.peer->id); found != peers_.end()) {
-      const Envelope::Kind kind = action.envelope.kind;
-      const bool answers = kind == Envelope::Kind::reply || kind == Envelope::Kind::reset;
-      if (Link* link = find(answers && serving ? *serving : found->second.back())) {
-        counters_.messages_sent += kind == Envelope::Kind::reset ? 0 : 1;
-        link->connection->send(std::move(action.envelope), now());
-        needing_attention_.insert(link->id);
-      }
+    } else if (Link* link = link_for(action, serving)) {
+      counters_.messages_sent += is_message(action.envelope) ? 1 : 0;
+      link->connection->send(std::move(action.envelope), now());
+      needing_attention_.insert(link->id);
     }
   }
   return !actions.empty();
+}
+
+Switchboard::Link* Switchboard::link_for(const Action& action, std::optional<LinkId> serving) {
+  const auto found = peers_.find(action.peer->id);
+  if (found == peers_.end()) {
+    return nullptr;
+  }
+  const Envelope& envelope = action.envelope;
+  // The host answers a request at once, so every reply belongs to the link being served.
+  if (serving &&
+      (envelope.kind == Envelope::Kind::reply || envelope.kind == Envelope::Kind::reset)) {
+    return find(*serving);
+  }
+  for (const LinkId id : found->second) {
+    if (envelope.is_on_channel() && links_.at(id).connection->has_channel(envelope)) {
+      return find(id);
+    }
+  }
+  return find(found->second.back());
 }
 
 // One step for a link: it delivers what has arrived or else writes, so that the answers to one
@@ -244,11 +280,8 @@ void Switchboard::admit(Link& link) {
   std::vector<LinkId>& links = peers_[peer];
   links.push_back(link.id);
   if (links.size() == 1) {
-    const auto speaks = [&](std::string_view protocol) {
-      return std::ranges::count(link.connection->identified()->protocols, protocol) > 0;
-    };
     host_.connected(contact_of(*link.connection, link.address, link.dialled.has_value()),
-                    {speaks(local_.options.kademlia_protocol), speaks(p2p::kBitswapProtocolId)});
+                    services_of(*link.connection->identified(), local_.options));
   } else if (links.size() > kLinksPerPeerMax) {
     on_closed(links.front(), "the peer has newer connections");
   }
@@ -267,7 +300,7 @@ void Switchboard::deliver(LinkId id, const ipfs::PeerId& peer, const p2p::Arriva
     host_.written(peer, arrivals.written_bytes);
   }
   for (const Envelope& envelope : arrivals.envelopes) {
-    counters_.messages_received += envelope.kind == Envelope::Kind::reset ? 0 : 1;
+    counters_.messages_received += is_message(envelope) ? 1 : 0;
     host_.received(peer, envelope);
   }
   if (find(id) != nullptr) {
@@ -330,12 +363,11 @@ void Switchboard::hang_up(const ipfs::PeerId& peer) {
   }
 }
 
-// Ends the pings, requests and notices that a removed link had under way.
+// Ends the pings, requests, notices and channels that a removed link had under way.
 void Switchboard::abandon(const Link& link) {
   link.connection->abandon();
   p2p::Arrivals lost = link.connection->take_arrivals();
-  std::erase_if(lost.envelopes,
-                [](const Envelope& envelope) { return envelope.kind != Envelope::Kind::reset; });
+  std::erase_if(lost.envelopes, [](const Envelope& envelope) { return !is_failure(envelope); });
   deliver(link.id, link.connection->peer(), lost);
 }
 

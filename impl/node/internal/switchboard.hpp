@@ -90,6 +90,7 @@ class Switchboard {
   void cancel_dial(const ipfs::PeerId& peer);
 
   bool perform_actions(std::optional<LinkId> serving = std::nullopt);
+  Link* link_for(const p2p::Action& action, std::optional<LinkId> serving);
   void attend(LinkId id);
   void admit(Link& link);
   void deliver(LinkId id, const ipfs::PeerId& peer, const p2p::Arrivals& arrivals);

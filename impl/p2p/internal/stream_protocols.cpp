@@ -1,6 +1,7 @@
 #include "assay/p2p/internal/stream_protocols.hpp"
 
 #include "assay/p2p/bitswap_message.hpp"
+#include "assay/p2p/channel_protocols.hpp"
 #include "assay/p2p/internal/framing.hpp"
 #include "assay/p2p/kademlia_message.hpp"
 
@@ -29,13 +30,19 @@ bool is_busy(const Stream& stream) {
   return stream.use == Use::kademlia && (stream.exchange || !stream.output.empty());
 }
 
+// A reset of the peer's Bitswap stream could cross with a message, and channels are meant to last.
+bool may_idle(const Stream& stream) {
+  return stream.use == Use::notices || (stream.use == Use::channel && !stream.negotiation);
+}
+
 }  // namespace
 
-StreamProtocols::StreamProtocols(const LocalPeer& local, Bytes remote_address,
+StreamProtocols::StreamProtocols(const LocalPeer& local, const Connection::Setup& setup,
                                  std::unique_ptr<Muxer> muxer, Instant now)
     : local_(local),
-      remote_address_(std::move(remote_address)),
-      table_(*this, std::move(muxer), local.options.inbound_streams_max) {
+      remote_address_(setup.remote_address),
+      table_(*this, std::move(muxer), local.options.inbound_streams_max),
+      next_inbound_channel_(setup.first_channel) {
   open(Use::identify, kIdentifyProtocolId, now);
 }
 
@@ -49,6 +56,11 @@ Result<bool> StreamProtocols::on_ready(Stream& stream) {
     if (!may_go_on) {
       return false;
     }
+  }
+  if (!stream.negotiation && stream.channel) {
+    Result<bool> may_go_on = read_channel(stream, input);
+    keep_rest(stream.input, input);
+    return may_go_on;
   }
   if (!stream.negotiation) {
     ASSAY_TRY(stream.id.ours ? read_answer(stream, input) : serve(stream, input));
@@ -79,7 +91,10 @@ Result<bool> StreamProtocols::negotiate(Stream& stream, ByteView& input) {
 }
 
 void StreamProtocols::start_serving(Stream& stream, std::string_view protocol) {
-  if (protocol == kIdentifyProtocolId) {
+  const auto* channel = std::ranges::find(kChannelProtocols, protocol, &ChannelProtocol::id);
+  if (channel != kChannelProtocols.end()) {
+    start_channel(stream, channel->protocol, next_inbound_channel_++);
+  } else if (protocol == kIdentifyProtocolId) {
     Identify description = local_.description;
     description.observed_address = remote_address_;
     append_frame(stream.output, encode(description));
@@ -113,9 +128,14 @@ Result<void> StreamProtocols::serve(Stream& stream, ByteView& input) {
       stream.exchange = stream.id.number;
       arrive({Kind::request, Protocol::kademlia, stream.id.number, Bytes(*message)});
     }
-    if (queued_bytes_ > local_.options.connection_buffers_max_bytes) {
-      return fail(Errc::limit_exceeded, "the peer sent too many messages at once");
-    }
+    ASSAY_TRY(check_queue());
+  }
+  return {};
+}
+
+Result<void> StreamProtocols::check_queue() const {
+  if (queued_bytes_ > local_.options.connection_buffers_max_bytes) {
+    return fail(Errc::limit_exceeded, "the peer sent too many messages at once");
   }
   return {};
 }
@@ -156,10 +176,13 @@ void StreamProtocols::on_sent(Stream& stream, std::size_t size) {
 }
 
 void StreamProtocols::on_gone(Stream& stream) {
+  arrivals_.written_bytes += stream.notice_bytes;
+  if (stream.channel) {
+    end_channel(stream);
+  }
   if (!stream.id.ours) {
     return;
   }
-  arrivals_.written_bytes += stream.notice_bytes;
   if (stream.use == Use::identify) {
     identified_.emplace();
   } else if (stream.use == Use::ping) {
@@ -189,7 +212,9 @@ Stream& StreamProtocols::open(Use use, std::string_view protocol, Instant now) {
 }
 
 void StreamProtocols::send(Envelope envelope, Instant now) {
-  if (envelope.kind == Kind::notice) {
+  if (envelope.is_on_channel()) {
+    send_on_channel(envelope, now);
+  } else if (envelope.kind == Kind::notice) {
     send_notice(envelope, now);
   } else if (envelope.kind != Kind::request) {
     send_reply(envelope, now);
@@ -264,8 +289,7 @@ Result<void> StreamProtocols::expire(Instant now) {
         finish(stream);
       }
     } else if (idle >= (stream.id.ours ? kAnswerTimeout : local_.options.stall_timeout) &&
-               (stream.id.ours || stream.use != Use::notices)) {
-      // The peer's Bitswap stream is spared, as a reset could cross with a message.
+               !may_idle(stream)) {
       table_.reset(stream);
     }
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <tuple>
 
 #include "assay/p2p/connection.hpp"
 #include "assay/p2p/internal/stream_table.hpp"
@@ -11,8 +12,8 @@ namespace assay::p2p {
 class StreamProtocols final : private StreamTable::User {
  public:
   // Opens identify. `local` must outlive this.
-  StreamProtocols(const LocalPeer& local, Bytes remote_address, std::unique_ptr<Muxer> muxer,
-                  Instant now);
+  StreamProtocols(const LocalPeer& local, const Connection::Setup& setup,
+                  std::unique_ptr<Muxer> muxer, Instant now);
 
   Result<void> receive(ByteView& input, Instant now) { return table_.receive(input, now); }
   Result<Bytes> take_output(Instant now);
@@ -21,6 +22,7 @@ class StreamProtocols final : private StreamTable::User {
   const std::optional<Identify>& identified() const { return identified_; }
   Arrivals take_arrivals();
   void send(Envelope envelope, Instant now);
+  bool has_channel(const Envelope& outgoing) const;
   void ping(std::uint64_t exchange, ByteView payload, Instant now);
   void abandon();
   std::size_t buffered_bytes() const { return table_.buffered_bytes() + queued_bytes_; }
@@ -35,6 +37,13 @@ class StreamProtocols final : private StreamTable::User {
   Result<void> serve(Stream& stream, ByteView& input);
   Result<void> read_answer(Stream& stream, ByteView& input);
   void arrive(Envelope envelope);
+  Result<void> check_queue() const;
+
+  void start_channel(Stream& stream, Protocol protocol, std::uint64_t number);
+  // Bad framing costs only the stream, for which it returns false.
+  Result<bool> read_channel(Stream& stream, ByteView& input);
+  void send_on_channel(const Envelope& envelope, Instant now);
+  void end_channel(Stream& stream);
 
   Stream& open(Stream::Use use, std::string_view protocol, Instant now);
   void send_notice(const Envelope& notice, Instant now);
@@ -48,6 +57,9 @@ class StreamProtocols final : private StreamTable::User {
   std::optional<Identify> identified_;
   Arrivals arrivals_;
   std::array<std::optional<StreamId>, kProtocolCount> notice_streams_;
+  // By protocol, whether we opened it, and number.
+  std::map<std::tuple<Protocol, bool, std::uint64_t>, StreamId> channels_;
+  std::uint64_t next_inbound_channel_;
   std::deque<Envelope> waiting_requests_;
   std::size_t open_requests_ = 0;
   std::size_t queued_bytes_ = 0;  // Of the arrivals.

@@ -3,8 +3,10 @@
 #include <map>
 #include <memory>
 
+#include "assay/p2p/envelope.hpp"
 #include "assay/p2p/internal/multistream.hpp"
 #include "assay/p2p/internal/muxer.hpp"
+#include "assay/p2p/splitter.hpp"
 #include "assay/p2p/time.hpp"
 
 namespace assay::p2p {
@@ -17,7 +19,16 @@ struct Stream {
     ping,
     kademlia,  // Requests and their replies.
     notices,   // Bitswap in either direction, or our Kademlia messages that get no reply.
+    channel,
     finished,  // Whatever else arrives is ignored.
+  };
+
+  struct Channel {
+    Protocol protocol;
+    std::uint64_t number;
+    Splitter splitter;
+    bool peer_closed = false;  // And the host has been told.
+    std::string fault;         // Why we reset it.
   };
 
   StreamId id;
@@ -31,6 +42,7 @@ struct Stream {
   std::optional<Negotiation> negotiation;  // Until it ends.
   std::optional<std::uint64_t> exchange;   // The request or ping that awaits its answer.
   Bytes ping_payload;
+  std::optional<Channel> channel;
   std::size_t notice_bytes = 0;  // Of `output`, not yet reported as written.
 
   // The table's own.
