@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdlib>
 #include <filesystem>
 
@@ -63,12 +64,14 @@ bool has_program(std::string_view name) {
 // 0 if there is none.
 int system_node_version() {
   static const int version = [] {
-    int major = 0;
+    std::array<char, 16> text{};  // As in "v20.1.0".
     if (FILE* output = popen("node --version 2>/dev/null", "r")) {
-      major = std::fscanf(output, "v%4d", &major) == 1 ? major : 0;
+      if (std::fgets(text.data(), text.size(), output) == nullptr) {
+        text.fill(0);
+      }
       pclose(output);
     }
-    return major;
+    return static_cast<int>(std::strtol(&text[1], nullptr, 10));
   }();
   return version;
 }

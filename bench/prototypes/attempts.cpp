@@ -156,6 +156,7 @@ Result<void> create_knowledge_base(const Workload& work, Trial& trial) {
   ASSAY_TRY(publisher.put(work.loaded));
   const ipfs::PeerId peer = work.key.peer_id();
   std::vector<proto::Path> members;
+  members.reserve(work.loaded.size());
   for (std::size_t index = 0; index < work.loaded.size(); ++index) {
     members.push_back(work.tunnelled[index] ? proto::Path(proto::MutablePath{peer, index + 1})
                                             : proto::Path(work.objects.expressions[index]));

@@ -74,7 +74,7 @@ Result<ipfs::Cid> StoreReader::look_up(const ipfs::PeerId& peer) {
   if (!asks_node) {
     return proto::names_in(view())(peer);
   }
-  ASSAY_ASSIGN(const ipfs::Cid root, link_.resolve(peer));
+  ASSAY_ASSIGN(ipfs::Cid root, link_.resolve(peer));
   ASSAY_TRY(fetch({{root}, 1}));
   return root;
 }

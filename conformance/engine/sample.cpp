@@ -245,6 +245,7 @@ Candidates candidates(const Point& parent, std::size_t count,
       }
     } catch (const std::exception&) {
       // Shrinking may lead a generator where chance never does. That is no candidate.
+      return nullptr;
     }
     return nullptr;
   };

@@ -88,7 +88,7 @@ Result<std::string> save_counterexample(const std::string& folder, const Case& s
     saved["operations"] = subject.law.operations;
   }
   const std::string text = dump_json(saved) + "\n";
-  const std::string path =
+  std::string path =
       fmt::format("{}/{}/{}-{}.json", folder, slug(implementation.name), slug(subject.info.id),
                   to_hex(as_bytes(sha256(text))).substr(0, 8));
   ASSAY_TRY(write_file(path, text));

@@ -208,8 +208,9 @@ TEST_F(Swarm, FailsInTimeWhileThePublisherIsAwayAndSucceedsOnceItIsBack) {
 
 TEST_F(Swarm, APublisherThatDropsOutInMidFetchIsFoundAgain) {
   std::optional<bool> succeeded;
-  node(1).get_fixpoint(kb_of(0), kDefaultStrategy,
-                       [&](auto outcome, const Effort&) { succeeded = outcome.has_value(); });
+  node(1).get_fixpoint(kb_of(0), kDefaultStrategy, [&](const auto& outcome, const Effort&) {
+    succeeded = outcome.has_value();
+  });
   ASSERT_TRUE(network_.run_until([&] { return peers_[1].store.has(*garage_.knowledge_base); }));
   network_.isolate(node(0).id());
   network_.heal(node(0).id());

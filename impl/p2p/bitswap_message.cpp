@@ -181,7 +181,7 @@ Result<ipfs::BlockView> hash_block(const BitswapMessage::Block& block) {
     return fail(Errc::bad_syntax, "a block has a malformed CID prefix");
   }
   return ipfs::BlockView::hash_v1(ipfs::Codec{*codec}, block.data, ipfs::HashCode{*hash},
-                                  *digest_bytes);
+                                  digest_bytes);
 }
 
 }  // namespace assay::p2p

@@ -243,14 +243,14 @@ Result<void> Editor::remove_knowledge_base(std::string_view name) {
 }
 
 Result<ipfs::Cid> Editor::stage() {
-  ASSAY_ASSIGN(const ipfs::Cid root, write_directory());
+  ASSAY_ASSIGN(ipfs::Cid root, write_directory());
   ASSAY_TRY(set_staged_root(*change_, peer_, root, closure_));
   return root;
 }
 
 Result<ipfs::Cid> Editor::publish(const ipfs::PrivateKey& key, ipfs::Timestamp now) {
   ASSAY_CHECK(key.peer_id() == peer_);
-  ASSAY_ASSIGN(const ipfs::Cid root, write_directory());
+  ASSAY_ASSIGN(ipfs::Cid root, write_directory());
   ipfs::IpnsRecord record = {.value = to_string(Path(root)), .expires = now + kRecordLifetime};
   ASSAY_ASSIGN(const std::optional<ByteView> last_entry, published_record(*change_, peer_));
   if (last_entry) {

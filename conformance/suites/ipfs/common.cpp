@@ -154,6 +154,7 @@ void disturb(Draw& draw, std::vector<Bytes>& parts) {
     return parts.begin() + static_cast<std::ptrdiff_t>(draw.below(parts.size()));
   };
   const auto chosen = some_part();
+  // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): `parts` changes below.
   const Bytes part = *chosen;
   switch (draw.weighted({2, 2, 2, 4})) {
     case 0:

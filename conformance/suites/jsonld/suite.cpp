@@ -44,7 +44,7 @@ Quads round_doubles(Quads quads) {
     const double number = std::strtod(form.c_str(), nullptr);
     const std::string power = form.substr(exponent + 1);
     const bool padded = form[exponent - 1] == '0' && exponent > point + 2;
-    if (!padded && power == std::to_string(std::atoi(power.c_str()))) {
+    if (!padded && power == std::to_string(std::strtol(power.c_str(), nullptr, 10))) {
       form = fmt::format("about {:.13E}", number);
     }
   }

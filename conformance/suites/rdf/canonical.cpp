@@ -74,6 +74,7 @@ std::string relabelled(Draw& draw, const Quads& quads) {
   const std::vector<std::string> before = oracle::blank_labels(quads);
   const std::string stem = draw.pick({"b", "c14n", "x"});
   std::vector<std::string> after;
+  after.reserve(before.size());
   for (std::size_t i = 0; i < before.size(); ++i) {
     after.push_back(stem + std::to_string(i));
   }

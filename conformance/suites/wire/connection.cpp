@@ -141,8 +141,7 @@ void survives_nonsense(const Json& input, const Target& target) {
     } else {
       probe.write(probe.open(layer), ipld::with_length(nonsense));
     }
-  } catch (const Silence&) {
-    // It may hang up on that peer whenever it likes.
+  } catch (const Silence&) {  // NOLINT(bugprone-empty-catch): it may hang up on that peer.
   }
   exchange_pings(bystander, Json::array({to_hex(Bytes(32, 'p'))}));
 }

@@ -40,6 +40,7 @@ Importer::Importer(const KnowledgeBase& knowledge_base, const Lineage& lineage,
       tunnels_(base_.size()),
       single_value_sets_(std::size_t{2} * base_.ids().size()) {
   std::vector<std::pair<std::string, PropertyId>> named;
+  named.reserve(property_rank_.size());
   for (PropertyId property = 0; property < property_rank_.size(); ++property) {
     named.emplace_back(encode_name(base_.properties()[property]), property);
   }
