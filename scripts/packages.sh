@@ -8,9 +8,9 @@
     libabsl-dev libasio-dev libbenchmark-dev libcli11-dev libcpp-httplib-dev libexpected-dev
     libfmt-dev libgmock-dev libgtest-dev liblmdb-dev libns3-dev libprotozero-dev librapidcheck-dev
     libserd-dev libsimdjson-dev libsodium-dev libssl-dev libtomlplusplus-dev
-    libcrypto++-dev libsecp256k1-dev nlohmann-json3-dev
+    libcrypto++-dev libpugixml-dev libre2-dev libsecp256k1-dev libunistring-dev nlohmann-json3-dev
   )
-  test_packages=(curl python3)
+  test_packages=(curl python3 virtuoso-opensource-7-bin)
   lint_packages=(clang-format-16 clang-tidy-22 flake8 git mypy shellcheck)
 }
 

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "assay/rdf/sparql/query.hpp"
+#include "assay/rdf/sparql/results.hpp"
 
 // The query operation of the SPARQL 1.1 Protocol, with no I/O.
 namespace assay::rdf::sparql {
@@ -33,10 +33,23 @@ struct Response {
 // not parsed, so this also suits a request that is to be passed on to another store.
 std::optional<Response> screen(const Request& request, const Limits& limits = {});
 
+struct Operation {
+  std::string query;
+  std::vector<std::string> default_graph_iris;
+  std::vector<std::string> named_graph_iris;
+};
+
+// What `request` asks for, or screen()'s refusal.
+tl::expected<Operation, Response> read_operation(const Request& request, const Limits& limits = {});
+
 // Refuses as screen() does, and with 400 for bad syntax, 406, 422 for a query that passes a limit,
 // 500 if the source fails, and 501 for an unsupported feature. `base` is for relative IRIs.
 Response respond(const Request& request, const Source& source, const Options& options = {},
                  std::string_view base = "");
+
+// The steps of respond(), for a server that has the query answered elsewhere.
+Response refusal_for(const Error& error);
+tl::expected<Format, Response> choose_format(Form form, std::string_view accept);
 
 // The index of the media type that an Accept header likes best, the earlier of equals. An empty
 // header accepts anything (RFC 9110, section 12.5.1).

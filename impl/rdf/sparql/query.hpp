@@ -46,7 +46,7 @@ struct Options {
   // What a query sees unless it asks for something else.
   Graphs offered;
   // The protocol's default-graph-uri and named-graph-uri, which replace FROM and FROM NAMED. All
-  // four choose among the offered named graphs: any other IRI is an empty graph, and is not
+  // four choose among the offered named graphs: any other IRI is ignored, and is never
   // fetched.
   std::vector<std::string> default_graph_iris;
   std::vector<std::string> named_graph_iris;
@@ -101,6 +101,16 @@ class Query {
  private:
   std::shared_ptr<const internal::ParsedQuery> parsed_;
 };
+
+struct Outline {
+  Form form = Form::select;
+  std::vector<std::string> from;
+  std::vector<std::string> from_named;
+};
+
+// Of a query that another engine is to answer. Fails as Query::parse does, but allows extension
+// functions, and refuses a \u escape of an ASCII character, which that engine might read as syntax.
+Result<Outline> outline_of(std::string_view text);
 
 // Whether `text` begins as a SPARQL Update does.
 bool is_update(std::string_view text);

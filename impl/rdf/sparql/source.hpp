@@ -35,7 +35,8 @@ class Source {
   virtual std::optional<TermId> find(std::string_view spelling) const = 0;
   virtual std::string_view spelling(TermId term) const = 0;
 
-  // Visits the matches until `visit` returns false, and then returns false. Scans may nest.
+  // Visits the matches until `visit` returns false, and then returns false. Those that differ
+  // only in their graph come one after another. Scans may nest.
   virtual bool scan(const IdQuad& pattern, const Visitor& visit) const = 0;
   // About how many matches there are. It decides the order of joins, never the answer.
   virtual std::size_t estimate(const IdQuad& pattern) const = 0;
