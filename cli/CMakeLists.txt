@@ -11,7 +11,7 @@ foreach(part base ipfs rdf prototypes ontospace datasets reports conformance ben
   target_link_libraries(assay PRIVATE assay::${part})
 endforeach()
 target_link_libraries(assay PRIVATE assay_daemon)
-add_dependencies(assay assay-sim assay-node)
+add_dependencies(assay assay-http assay-sim assay-node)
 install(TARGETS assay)
 
 assay_add_tests(cli SOURCES ${test_sources} LINK nlohmann_json::nlohmann_json)

@@ -1,7 +1,9 @@
 pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 
 # The node's settings and the gateway's answers, neither of which touches a socket.
-assay_harness_library(daemon LIGHT EXCLUDE "^program/" LINK assay::node absl::strings fmt::fmt)
+assay_harness_library(daemon LIGHT EXCLUDE "^(program|remote)/"
+  LINK assay::node absl::strings fmt::fmt
+  TEST_LINK assay_remote)
 
 # The only target that links cpp-httplib, which brings OpenSSL's shared libraries with it.
 assay_find_sources("")
@@ -11,3 +13,5 @@ assay_set_warnings(assay-node)
 target_compile_options(assay-node PRIVATE $<$<CONFIG:Release>:-O1>)
 target_link_libraries(assay-node PRIVATE assay_daemon PkgConfig::httplib)
 install(TARGETS assay-node)
+
+add_subdirectory(remote)
