@@ -84,7 +84,16 @@ class Conform : public ::testing::Test {
 TEST_F(Conform, TheReferencePassesEveryCase) {
   const Outcome outcome = conform("--seed 7");
   EXPECT_EQ(outcome.status, 0) << outcome.err;
-  EXPECT_EQ(count(Verdict::pass), run.cases.size());
+  // All but the one below, which judges a paper.
+  EXPECT_EQ(count(Verdict::differs), 1U);
+  EXPECT_EQ(count(Verdict::pass), run.cases.size() - 1);
+}
+
+TEST_F(Conform, TheSmallestIHashCollisionIsAWeaknessAndNoFailure) {
+  EXPECT_EQ(conform("--case ihash/weakness/collisions").status, 0);
+  ASSERT_EQ(count(Verdict::differs), 1U);
+  EXPECT_EQ(std::ranges::count(first_example().expected, '\n'), 2);
+  EXPECT_EQ(std::ranges::count(first_example().actual, '\n'), 2);
 }
 
 TEST_F(Conform, TheReferencePassesThePrototypeVectorsAndLargeCases) {

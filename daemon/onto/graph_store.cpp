@@ -33,10 +33,6 @@ std::vector<std::string> values_of(const Request& request, std::string_view para
   return values;
 }
 
-std::string location_of(const VersionName& version) {
-  return fmt::format("{}?graph={}", kGraphStorePath, sparql::percent_encode(version.to_string()));
-}
-
 Result<std::string> convert(std::string ntriples, std::string_view media_type) {
   if (media_type == kMediaTypes.front()) {
     return ntriples;
@@ -110,6 +106,10 @@ Response unknown(const std::string& name) {
 }
 
 }  // namespace
+
+std::string location_of(const VersionName& version) {
+  return fmt::format("{}?graph={}", kGraphStorePath, sparql::percent_encode(version.to_string()));
+}
 
 Result<std::string> graph_parameter(const Request& request) {
   const std::vector<std::string> names = values_of(request, "graph");

@@ -11,6 +11,9 @@ namespace assay::daemon::onto {
 
 constexpr std::string_view kGraphStorePath = "/ontonode/rdf-graph-store";
 
+// A version's path and query, on any node.
+std::string location_of(const ontospace::VersionName& version);
+
 // The value of the one `graph` parameter.
 Result<std::string> graph_parameter(const Request& request);
 
