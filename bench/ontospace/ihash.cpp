@@ -26,9 +26,10 @@ constexpr double kTargetRatio = 1.5;
 std::string one_hub(std::uint64_t triple_count, std::uint64_t /*seed*/) {
   std::string text;
   for (std::uint64_t number = 0; number < triple_count; number += 2) {
-    text += fmt::format("<http://example.org/item/{0}> <http://example.org/partOf> _:hub .\n"
-                        "_:hub <http://example.org/serial> \"{0}\" .\n",
-                        number);
+    text += fmt::format(
+        "<http://example.org/item/{0}> <http://example.org/partOf> _:hub .\n"
+        "_:hub <http://example.org/serial> \"{0}\" .\n",
+        number);
   }
   return text;
 }
@@ -75,9 +76,10 @@ Result<Contest> hash_contest(Peers& peers, Generate generate, std::uint64_t trip
     return trial.expect(hashed == count, "a triple was not hashed");
   };
   const auto target = triple_count >= kTargetTriples ? std::optional(kTargetRatio) : std::nullopt;
-  Contest contest{count,
-                  "triples",
-                  {reference(attempt), machine_floor("parsing, and SHA-256 of each", floor, target)}};
+  Contest contest{
+      count,
+      "triples",
+      {reference(attempt), machine_floor("parsing, and SHA-256 of each", floor, target)}};
   Question question{.operation = "ihash.hash"};
   question.args = [=] { return nlohmann::json{{"ntriples", workload->text}, {"weave", "alg3"}}; };
   question.complaint = [=](const nlohmann::json& ok) {
@@ -103,27 +105,32 @@ Result<Contest> update_contest(std::uint64_t triple_count) {
   };
   change(&ontospace::IncrementalHash::insert, graph->quads().size());
   const auto attempt = [=](Trial& trial) {
-    const auto without = trial.time([&] { return change(&ontospace::IncrementalHash::erase, kChanged); });
-    const auto with = trial.time([&] { return change(&ontospace::IncrementalHash::insert, kChanged); });
+    const auto without =
+        trial.time([&] { return change(&ontospace::IncrementalHash::erase, kChanged); });
+    const auto with =
+        trial.time([&] { return change(&ontospace::IncrementalHash::insert, kChanged); });
     return trial.expect(without != whole && with == whole, "the hash did not come back");
   };
   const auto anew = [=](Trial& trial) {
     const Result<Sha256Digest> again = trial.time([&] { return ontospace::ihash(*graph); });
     return trial.expect(again && *again == whole, "the hash changed");
   };
-  return Contest{2 * kChanged, "changes", {reference(attempt), machine_floor("hashing anew once", anew)}};
+  return Contest{
+      2 * kChanged, "changes", {reference(attempt), machine_floor("hashing anew once", anew)}};
 }
 
 // A new node downloads, checks and applies a history. Time spent waiting is virtual, and free.
 Result<Contest> catch_up_contest(std::size_t version_count, std::uint64_t triple_count) {
   const auto documents = std::make_shared<std::vector<ontospace::Document>>();
   for (std::size_t version = 0; version < version_count; ++version) {
-    ASSAY_ASSIGN(const auto graph, rdf::read_ntriples(datasets::blank_trees(triple_count, version)));
+    ASSAY_ASSIGN(const auto graph,
+                 rdf::read_ntriples(datasets::blank_trees(triple_count, version)));
     ASSAY_ASSIGN(documents->emplace_back(), ontospace::make_document(graph, Weave::alg3, SIZE_MAX));
   }
   const auto attempt = [documents](Trial& trial) -> Result<void> {
     ontospace::Sandbox sandbox(2, {.finality_depth = 0});
-    sandbox.impersonate(0, [&](const auto& version) { return (*documents)[version.time_ms - 1].text; });
+    sandbox.impersonate(
+        0, [&](const auto& version) { return (*documents)[version.time_ms - 1].text; });
     std::uint64_t time_ms = 0;
     for (const ontospace::Document& document : *documents) {
       ASSAY_TRY(sandbox.ledger(0).add_graph(
@@ -143,9 +150,10 @@ Result<Contest> catch_up_contest(std::size_t version_count, std::uint64_t triple
     return trial.expect(trial.time([&] { return std::ranges::all_of(*documents, is_sound); }),
                         "a document is not sound");
   };
-  return Contest{version_count,
-                 "versions",
-                 {reference(attempt), machine_floor("digest, parsing, and SHA-256 of each", floor)}};
+  return Contest{
+      version_count,
+      "versions",
+      {reference(attempt), machine_floor("digest, parsing, and SHA-256 of each", floor)}};
 }
 
 Benchmark hash_benchmark(std::string input, Generate generate, std::uint64_t triple_count) {

@@ -46,8 +46,9 @@ void define(Command& command) {
       "behind a proxy, there are no writes without one");
   add("--poll-ms", "N", "How often to ask the chain for news (default 500)");
   add("--wait-ms", "N", "How long an upload waits to be final before it gets 202 (default 30000)");
-  command.add({"--rebuild", &settings.rebuild,
-               "Apply the chain's events anew, after a deep reorganisation or damage to the store"});
+  command.add(
+      {"--rebuild", &settings.rebuild,
+       "Apply the chain's events anew, after a deep reorganisation or damage to the store"});
   add("--weave", "alg3|both", "For a node that runs alone (default alg3)");
   add("--max-graph-bytes", "N", "For a node that runs alone (default 16777216)");
   add("--sparql-url", "URL", "Answer queries from an external store, which has this endpoint");

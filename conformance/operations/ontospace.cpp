@@ -189,15 +189,13 @@ const OperationRegistration kUpdate(
      "`weave`; `changes`, an array of `{\"insert\": LINE}` and `{\"erase\": LINE}` in N-Triples",
      "`hashes`, the iHash after each change"});
 
-const OperationRegistration kDocument(
-    "ihash.document", document,
-    {"Writes a graph as a version document.", "`ntriples`",
-     "`document`, with any labels of the allowed form"});
+const OperationRegistration kDocument("ihash.document", document,
+                                      {"Writes a graph as a version document.", "`ntriples`",
+                                       "`document`, with any labels of the allowed form"});
 
-const OperationRegistration kParseName(
-    "ihash.parse_name", parse_name,
-    {"Reads a `did:ihash` name, and rejects anything else.", "`name`",
-     "`hash`; `time`, a decimal string"});
+const OperationRegistration kParseName("ihash.parse_name", parse_name,
+                                       {"Reads a `did:ihash` name, and rejects anything else.",
+                                        "`name`", "`hash`; `time`, a decimal string"});
 
 const OperationRegistration kFollow(
     "sync.follow", follow,

@@ -93,7 +93,8 @@ std::string metagraph(const std::string& name, const std::vector<Json>& events) 
 // What any correct node holds, worked out from the whole chain after each step.
 class Follower {
  public:
-  explicit Follower(const Json& args) : depth_(args.at("finality_depth")), weave_(args.at("weave")) {}
+  explicit Follower(const Json& args)
+      : depth_(args.at("finality_depth")), weave_(args.at("weave")) {}
 
   // False if the step takes a document away.
   bool take(const Json& step) {

@@ -17,7 +17,8 @@ using oracle::Term;
 using rdf_suite::Focus;
 
 Clause paper(std::string_view part) {
-  return {fmt::format("Sopek et al. 2022, {}", part), "https://doi.org/10.1109/ACCESS.2022.3141014"};
+  return {fmt::format("Sopek et al. 2022, {}", part),
+          "https://doi.org/10.1109/ACCESS.2022.3141014"};
 }
 
 Clause ruling(std::string_view heading) {
@@ -300,12 +301,13 @@ void define(Suite& suite) {
             graphs(draw_repeats));
   suite.add({"document/terms", "A document spells each term one way", ruling("Versions")}, document,
             graphs(draw_terms));
-  suite.add({.id = "weakness/collisions",
-             .title = "A search for different graphs with one iHash, which the paper hopes to avoid",
-             .clause = paper("its goal that equal hashes mean isomorphic graphs"),
-             .level = Level::should,
-             .share = 0.3},
-            graph_law("ihash.hash", judge_collision), graphs(acyclic));
+  suite.add(
+      {.id = "weakness/collisions",
+       .title = "A search for different graphs with one iHash, which the paper hopes to avoid",
+       .clause = paper("its goal that equal hashes mean isomorphic graphs"),
+       .level = Level::should,
+       .share = 0.3},
+      graph_law("ihash.hash", judge_collision), graphs(acyclic));
   add_names(suite);
   suite.vectors(read_vectors, hash);
 }

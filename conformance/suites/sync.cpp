@@ -27,9 +27,10 @@ struct Risks {
 std::string document(std::size_t number, bool is_swapped = false) {
   const std::size_t first = is_swapped ? number + 1 : number;
   const std::size_t second = is_swapped ? number : number + 1;
-  return fmt::format("<urn:a> <urn:p> _:x .\n<urn:b> <urn:p> _:y .\n"
-                     "_:x <urn:q> \"{}\" .\n_:y <urn:q> \"{}\" .\n",
-                     first, second);
+  return fmt::format(
+      "<urn:a> <urn:p> _:x .\n<urn:b> <urn:p> _:y .\n"
+      "_:x <urn:q> \"{}\" .\n_:y <urn:q> \"{}\" .\n",
+      first, second);
 }
 
 Json serving(std::size_t peer, const std::string& announced, const std::string& served) {

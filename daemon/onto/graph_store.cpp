@@ -16,9 +16,9 @@ namespace sparql = rdf::sparql;
 using ontospace::VersionName;
 
 // The first is the default. A graph is also a dataset, so the last two can hold one.
-constexpr std::array<std::string_view, 5> kMediaTypes = {
-    "application/n-triples", "text/turtle", "application/ld+json", "application/n-quads",
-    "application/trig"};
+constexpr std::array<std::string_view, 5> kMediaTypes = {"application/n-triples", "text/turtle",
+                                                         "application/ld+json",
+                                                         "application/n-quads", "application/trig"};
 constexpr std::string_view kMediaTypeList =
     "application/n-triples, text/turtle, application/ld+json, application/n-quads or "
     "application/trig";
@@ -46,7 +46,8 @@ Response represent(const Request& request, Result<std::string> ntriples,
                    std::map<std::string, std::string> headers) {
   if (!ntriples) {
     tell(ntriples.error().describe());
-    return refusal(500, "this node's copy is damaged; restarting it with --rebuild fetches another");
+    return refusal(500,
+                   "this node's copy is damaged; restarting it with --rebuild fetches another");
   }
   const std::optional<std::size_t> choice =
       sparql::negotiate(request.header("accept"), kMediaTypes);

@@ -57,10 +57,10 @@ struct Server {
 
   // The rows of the answer in CSV, each ended by a line feed.
   std::string rows(const std::string& query) const {
-    std::string csv = send("POST", "/ontonode/sparql",
-                           {{"Content-Type", "application/sparql-query"}, {"Accept", "text/csv"}},
-                           query)
-                          .body;
+    std::string csv =
+        send("POST", "/ontonode/sparql",
+             {{"Content-Type", "application/sparql-query"}, {"Accept", "text/csv"}}, query)
+            .body;
     std::erase(csv, '\r');
     return csv.substr(csv.find('\n') + 1);
   }
@@ -78,8 +78,8 @@ class Node : public Server {
   // On the same store and port as before.
   void start(const Words& more = {}) {
     process_.reset();
-    Words words = {testing::build_path("bin/assay"), "onto", "serve", "--store", store(), "--http",
-                   address_};
+    Words words = {
+        testing::build_path("bin/assay"), "onto", "serve", "--store", store(), "--http", address_};
     words.insert(words.end(), options_.begin(), options_.end());
     words.insert(words.end(), more.begin(), more.end());
     process_ = must(rpc::Child::start(words, scratch_.path("log" + std::to_string(starts_++))));

@@ -38,11 +38,13 @@ Result<std::string> checked_token(std::string text) {
   constexpr std::size_t kMinBytes = 16;
   absl::StripAsciiWhitespace(&text);
   const auto is_allowed = [](char letter) {
-    return absl::ascii_isalnum(letter) || std::string_view("-._~+/=").find(letter) != std::string_view::npos;
+    return absl::ascii_isalnum(letter) ||
+           std::string_view("-._~+/=").find(letter) != std::string_view::npos;
   };
   if (text.size() < kMinBytes || !std::ranges::all_of(text, is_allowed)) {
-    return fail(Errc::invalid, "a token is one word of at least 16 letters, digits and -._~+/= ; "
-                               "make one with `openssl rand -hex 32`");
+    return fail(Errc::invalid,
+                "a token is one word of at least 16 letters, digits and -._~+/= ; "
+                "make one with `openssl rand -hex 32`");
   }
   return text;
 }

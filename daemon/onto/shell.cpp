@@ -41,8 +41,9 @@ Response page_file(const std::string& path) {
   if (path == "/ontonode/page.js") {
     return {200, "text/javascript; charset=utf-8", kPageJs};
   }
-  return refusal(404, "no such path; graphs are at /ontonode/rdf-graph-store?graph=IRI, and "
-                      "queries go to /ontonode/sparql");
+  return refusal(404,
+                 "no such path; graphs are at /ontonode/rdf-graph-store?graph=IRI, and "
+                 "queries go to /ontonode/sparql");
 }
 
 }  // namespace
@@ -85,7 +86,9 @@ Response Shell::query(const Request& request) {
   rdf::sparql::Response answer =
       service_.query({request.method, request.query_string, request.header("content-type"),
                       request.header("accept"), std::move(*body)});
-  Response response{answer.status, answer.content_type, std::move(answer.body),
+  Response response{answer.status,
+                    answer.content_type,
+                    std::move(answer.body),
                     {{"Vary", "Accept"}, {"Cache-Control", "no-cache"}}};
   if (response.status == 405) {
     response.headers["Allow"] = "GET, HEAD, POST";
@@ -124,18 +127,17 @@ Response Shell::status() {
                            {"X", deployment.sidechain.finality_depth},
                            {"N", deployment.batch_exponent},
                            {"maxGraphBytes", deployment.graph_max_bytes}};
-  return json_response(
-      json{{"nodeId", chain::to_0x(service_.ledger().account())},
-           {"ledger", service_.has_chain() ? "ethereum" : "embedded"},
-           {"sidechainId", to_hex(as_bytes(service_.ledger().sidechain_id()))},
-           {"progress", service_.archive().cursor().progress},
-           {"eventCount", sync.event_count},
-           {"pendingUploads", service_.archive().pending().size()},
-           {"stalledAt", sync.stalled_at ? json(*sync.stalled_at) : json()},
-           {"diverged", sync.diverged},
-           {"problem", sync.problem.empty() ? json() : json(sync.problem)},
-           {"writesNeedToken", access_.writes_need_token()},
-           {"parameters", parameters}});
+  return json_response(json{{"nodeId", chain::to_0x(service_.ledger().account())},
+                            {"ledger", service_.has_chain() ? "ethereum" : "embedded"},
+                            {"sidechainId", to_hex(as_bytes(service_.ledger().sidechain_id()))},
+                            {"progress", service_.archive().cursor().progress},
+                            {"eventCount", sync.event_count},
+                            {"pendingUploads", service_.archive().pending().size()},
+                            {"stalledAt", sync.stalled_at ? json(*sync.stalled_at) : json()},
+                            {"diverged", sync.diverged},
+                            {"problem", sync.problem.empty() ? json() : json(sync.problem)},
+                            {"writesNeedToken", access_.writes_need_token()},
+                            {"parameters", parameters}});
 }
 
 Response Shell::list(const Request& request) const {

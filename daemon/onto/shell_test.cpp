@@ -31,14 +31,16 @@ TEST(Shell, KeepsEveryVersionAndServesItsExactBytes) {
   EXPECT_EQ(second.status, 204);
 
   const auto old = node.get(graph_path(version_of(first)));
-  EXPECT_EQ(old.body, "<http://example.org/g#a> <urn:p> "
-                      "\"042\"^^<http://www.w3.org/2001/XMLSchema#integer> .\n");
+  EXPECT_EQ(old.body,
+            "<http://example.org/g#a> <urn:p> "
+            "\"042\"^^<http://www.w3.org/2001/XMLSchema#integer> .\n");
   EXPECT_EQ(old.headers.at("etag"), '"' + to_hex(as_bytes(sha256(old.body))) + '"');
   const auto latest = node.get(graph_path(kName));
   EXPECT_EQ(latest.body, kLine);
   EXPECT_EQ(latest.headers.at("content-location"), second.headers.at("location"));
   EXPECT_EQ(node.send("HEAD", graph_path(kName)).headers.at("etag"), latest.headers.at("etag"));
-  EXPECT_EQ(node.get(graph_path(kName), {{"If-None-Match", latest.headers.at("etag")}}).status, 304);
+  EXPECT_EQ(node.get(graph_path(kName), {{"If-None-Match", latest.headers.at("etag")}}).status,
+            304);
   EXPECT_THAT(node.get(graph_path(kName) + "&view=metagraph").body,
               HasSubstr(fmt::format("<{}> <urn:ontospace:meta:previousVersion> <{}> .\n",
                                     version_of(second), version_of(first))));
@@ -53,7 +55,9 @@ TEST(Shell, TakesAndGivesEverySyntax) {
                            "application/n-quads", "application/trig"}) {
     const auto given = node.get(graph_path(kName), {{"Accept", type}});
     EXPECT_THAT(given.headers.at("content-type"), HasSubstr(type));
-    EXPECT_EQ(node.put("urn:copy", "\xEF\xBB\xBF" + given.body, {{"Content-Type", type}}).status / 100, 2);
+    EXPECT_EQ(
+        node.put("urn:copy", "\xEF\xBB\xBF" + given.body, {{"Content-Type", type}}).status / 100,
+        2);
     EXPECT_EQ(node.get(graph_path("urn:copy")).body, kLine) << type;
   }
   EXPECT_EQ(node.get(graph_path(kName), {{"Accept", "application/rdf+xml"}}).status, 406);
@@ -64,7 +68,8 @@ TEST(Shell, MergesThatComeAtOnceLoseNothingAndKeepBlankNodesApart) {
   std::vector<std::future<remote::HttpReply>> merges(6);
   for (auto& merge : merges) {
     merge = std::async([&] {
-      return node.send("POST", graph_path(kName), {{"Content-Type", "text/turtle"}}, "_:a <urn:p> 1 .");
+      return node.send("POST", graph_path(kName), {{"Content-Type", "text/turtle"}},
+                       "_:a <urn:p> 1 .");
     });
   }
   for (auto& merge : merges) {
@@ -130,20 +135,21 @@ TEST(Shell, QueriesSeeTheLatestVersionsAndCanReachTheRest) {
               "new\n");
     node.start(restart);
   }
-  EXPECT_TRUE(eventually([&] { return node.rows("SELECT (COUNT(*) AS ?n) { ?s ?p ?o }") == "2\n"; }));
+  EXPECT_TRUE(
+      eventually([&] { return node.rows("SELECT (COUNT(*) AS ?n) { ?s ?p ?o }") == "2\n"; }));
 }
 
 TEST(Shell, TakesNoWriteFromAnotherOriginOrAReboundName) {
   const Node node;
   const std::string port = node.url.substr(node.url.rfind(':'));
   const std::string rebound = "rebound.example" + port;
-  for (const Headers& headers : std::vector<Headers>{
-           {{"Origin", "http://other.example"}},
-           {{"Origin", "http://127.0.0.1:1"}},
-           {{"Origin", "null"}},
-           {{"Sec-Fetch-Site", "same-site"}},
-           {{"Host", rebound}, {"Origin", "http://" + rebound}},
-           {{"Host", "127.0.0.1.example" + port}}}) {
+  for (const Headers& headers :
+       std::vector<Headers>{{{"Origin", "http://other.example"}},
+                            {{"Origin", "http://127.0.0.1:1"}},
+                            {{"Origin", "null"}},
+                            {{"Sec-Fetch-Site", "same-site"}},
+                            {{"Host", rebound}, {"Origin", "http://" + rebound}},
+                            {{"Host", "127.0.0.1.example" + port}}}) {
     EXPECT_EQ(node.put(kName, kLine, headers).status, 403) << headers.begin()->second;
   }
   EXPECT_EQ(node.get("/ontonode/graphs", {{"Host", rebound}}).status, 403);
@@ -174,14 +180,14 @@ TEST(Shell, OffLoopbackANodeWithNoTokenIsReadOnly) {
 
 TEST(Serve, RefusesBadOptionsBeforeItMakesAStore) {
   const testing::Scratch scratch;
-  for (const auto& [command, words] : Headers{
-           {"assay onto serve --http 70000", "65535"},
-           {"assay onto serve --http 0 --key k", "--deployment"},
-           {"assay onto serve --http 0 --deployment absent.json", "absent.json"},
-           {"assay onto serve --http 0 --weave twill", "alg3"},
-           {"assay onto serve --http 0 --poll-ms 0", "--poll-ms"},
-           {"assay onto serve --http 0 --sparql-url http://127.0.0.1:1", "--graph-store-url"},
-           {"ASSAY_ONTO_TOKEN=hunter2 assay onto serve --http 0", "at least 16"}}) {
+  for (const auto& [command, words] :
+       Headers{{"assay onto serve --http 70000", "65535"},
+               {"assay onto serve --http 0 --key k", "--deployment"},
+               {"assay onto serve --http 0 --deployment absent.json", "absent.json"},
+               {"assay onto serve --http 0 --weave twill", "alg3"},
+               {"assay onto serve --http 0 --poll-ms 0", "--poll-ms"},
+               {"assay onto serve --http 0 --sparql-url http://127.0.0.1:1", "--graph-store-url"},
+               {"ASSAY_ONTO_TOKEN=hunter2 assay onto serve --http 0", "at least 16"}}) {
     const testing::Outcome outcome = scratch.shell(command + " --store store");
     EXPECT_EQ(outcome.status, 2) << command;
     EXPECT_THAT(outcome.err, HasSubstr(words));
@@ -225,15 +231,17 @@ TEST(Serve, KilledAmidUploadsItKeepsEachThatItAcknowledgedOnce) {
 TEST(Page, WorksInARealBrowser) {
   const std::string tools = testing::data_home() + "/assay/adapters/browser";
   const testing::Scratch scratch;
-  if (scratch.shell("command -v chromium && test -e " + shell_quote(tools + "/.installed")).status != 0) {
+  if (scratch.shell("command -v chromium && test -e " + shell_quote(tools + "/.installed"))
+          .status != 0) {
     GTEST_SKIP() << "run `assay adapters install browser`";
   }
   const Node node({"--token-file", scratch.write("token", kToken)});
   const Node open_node;
-  const testing::Outcome outcome = scratch.shell(fmt::format(
-      "cd {} && cp {} . && node page-test.mjs \"$(command -v chromium)\" {} {} {}", shell_quote(tools),
-      shell_quote(testing::source_path("conformance/adapters/browser/page-test.mjs")), node.url,
-      kToken, open_node.url));
+  const testing::Outcome outcome = scratch.shell(
+      fmt::format("cd {} && cp {} . && node page-test.mjs \"$(command -v chromium)\" {} {} {}",
+                  shell_quote(tools),
+                  shell_quote(testing::source_path("conformance/adapters/browser/page-test.mjs")),
+                  node.url, kToken, open_node.url));
   EXPECT_EQ(outcome.status, 0) << outcome.out << outcome.err;
   EXPECT_EQ(node.status().at("progress"), 3);
   EXPECT_EQ(open_node.status().at("eventCount"), 0);

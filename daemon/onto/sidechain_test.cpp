@@ -52,7 +52,9 @@ class Sidechain : public ::testing::Test {
       command("evm_mine", "[]");
     }
   }
-  void reorganise(std::uint64_t depth) const { command("anvil_reorg", fmt::format("[{},[]]", depth)); }
+  void reorganise(std::uint64_t depth) const {
+    command("anvil_reorg", fmt::format("[{},[]]", depth));
+  }
   std::uint64_t event_count() const { return must(owner->event_count(must(owner->head()).number)); }
 
   chain::Key funded_key() const {
@@ -104,8 +106,8 @@ TEST_F(Sidechain, BrickComesBackFromThreeNodesAsTheSameBytes) {
   for (int count = 0; count < 3; ++count) {
     add_node();
   }
-  const testing::Outcome sent = scratch.shell(
-      fmt::format("curl -fsS -T {} -H 'Content-Type: text/turtle' '{}{}'", brick, nodes[0].url, path));
+  const testing::Outcome sent = scratch.shell(fmt::format(
+      "curl -fsS -T {} -H 'Content-Type: text/turtle' '{}{}'", brick, nodes[0].url, path));
   ASSERT_THAT(sent.out, HasSubstr("did:ihash:")) << sent.err;
   for (std::size_t number = 0; number < 3; ++number) {
     ASSERT_TRUE(reaches(nodes[number], 1));
@@ -118,10 +120,9 @@ TEST_F(Sidechain, BrickComesBackFromThreeNodesAsTheSameBytes) {
   if (scratch.shell("/usr/bin/python3 -c 'import rdflib'").status != 0) {
     GTEST_SKIP() << "the last step needs python3-rdflib";
   }
-  const testing::Outcome queried =
-      scratch.shell(fmt::format("/usr/bin/python3 -B {} {}/ontonode/sparql",
-                                shell_quote(testing::source_path("examples/ontospace/query.py")),
-                                nodes[2].url));
+  const testing::Outcome queried = scratch.shell(
+      fmt::format("/usr/bin/python3 -B {} {}/ontonode/sparql",
+                  shell_quote(testing::source_path("examples/ontospace/query.py")), nodes[2].url));
   const std::size_t triples = std::ranges::count(scratch.read("2.nt"), '\n');
   EXPECT_THAT(queried.out, HasSubstr(fmt::format("{} triples\n", triples))) << queried.err;
   EXPECT_THAT(queried.out, HasSubstr("http://www.w3.org/2002/07/owl#Class"));
@@ -215,7 +216,9 @@ TEST_F(Sidechain, TheExampleNginxConfigurationBalancesThreeNodes) {
   if (access(nginx, X_OK) != 0) {
     GTEST_SKIP() << "it needs nginx";
   }
-  const auto address = [](const Server& server) { return server.url.substr(server.url.find("//") + 2); };
+  const auto address = [](const Server& server) {
+    return server.url.substr(server.url.find("//") + 2);
+  };
   std::vector<std::pair<std::string, std::string>> addresses;
   for (int number = 1; number <= 3; ++number) {
     addresses.emplace_back(fmt::format("127.0.0.1:800{}", number),
@@ -224,7 +227,8 @@ TEST_F(Sidechain, TheExampleNginxConfigurationBalancesThreeNodes) {
   // A node that has stopped leaves a free port.
   const Server front{Node().url};
   addresses.emplace_back("127.0.0.1:8080", address(front));
-  const std::string example = must(read_file(testing::source_path("examples/ontospace/nginx.conf")));
+  const std::string example =
+      must(read_file(testing::source_path("examples/ontospace/nginx.conf")));
   const auto balancer = must(rpc::Child::start(
       {nginx, "-p", scratch.path(), "-e", "stderr", "-g", "daemon off; master_process off;", "-c",
        scratch.write("nginx.conf", absl::StrReplaceAll(example, addresses))},
@@ -235,7 +239,8 @@ TEST_F(Sidechain, TheExampleNginxConfigurationBalancesThreeNodes) {
                               front.status()["nodeId"]};
   EXPECT_EQ(ids.size(), 3);
   EXPECT_EQ(front.put("urn:g", line(0)).status, 401);
-  const Headers bearer = {{"Authorization", fmt::format("Bearer {}", kToken)}, {"Origin", front.url}};
+  const Headers bearer = {{"Authorization", fmt::format("Bearer {}", kToken)},
+                          {"Origin", front.url}};
   // Larger than nginx's own limit.
   EXPECT_EQ(front.put("urn:g", line(0) + std::string(2 << 20, ' '), bearer).status, 202);
   for (const Node& node : nodes) {

@@ -84,8 +84,9 @@ TEST(ViciousCircle, IsFoundAtTheEndOfAVeryLongPath) {
 
 TEST(Document, IsSortedDistinctAndTheSameForIsomorphicGraphs) {
   const std::string text = document_of(":s :p _:my-node, 'b'@EN, 'b'@en, '\\uFFFF', 'a' .");
-  EXPECT_EQ(text, "<urn:s> <urn:p> \"a\" .\n<urn:s> <urn:p> \"b\"@en .\n"
-                  "<urn:s> <urn:p> \"\xEF\xBF\xBF\" .\n<urn:s> <urn:p> _:c14n0 .\n");
+  EXPECT_EQ(text,
+            "<urn:s> <urn:p> \"a\" .\n<urn:s> <urn:p> \"b\"@en .\n"
+            "<urn:s> <urn:p> \"\xEF\xBF\xBF\" .\n<urn:s> <urn:p> _:c14n0 .\n");
   EXPECT_EQ(must(check_document(text, Weave::both)),
             must(ihash(must(rdf::read_ntriples(text)), {Weave::both})));
   EXPECT_EQ(document_of("_:a :p 1 . _:b :p 2 ."), document_of("_:a :p 2 . _:b :p 1 ."));
@@ -106,7 +107,8 @@ TEST(Document, IsMadeForAGraphThatIsTooHardToCanonicalize) {
 TEST(Document, MayBeExactlyAsLargeAsTheLimit) {
   const std::size_t size = document_of("[] :p :o .").size();
   EXPECT_TRUE(make_document(graph("[] :p :o ."), Weave::alg3, size));
-  EXPECT_TRUE(fails(make_document(graph("[] :p :o ."), Weave::alg3, size - 1), Errc::limit_exceeded));
+  EXPECT_TRUE(
+      fails(make_document(graph("[] :p :o ."), Weave::alg3, size - 1), Errc::limit_exceeded));
 }
 
 TEST(Document, HasOnlyOneSpelling) {
