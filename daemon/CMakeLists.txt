@@ -1,7 +1,7 @@
 pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 
 # The node's settings and the gateway's answers, neither of which touches a socket.
-assay_harness_library(daemon LIGHT EXCLUDE "^(program|remote)/"
+assay_harness_library(daemon LIGHT EXCLUDE "^(onto|program|remote)/"
   LINK assay::node absl::strings fmt::fmt
   TEST_LINK assay_remote)
 
@@ -15,3 +15,4 @@ target_link_libraries(assay-node PRIVATE assay_daemon PkgConfig::httplib)
 install(TARGETS assay-node)
 
 add_subdirectory(remote)
+add_subdirectory(onto)
