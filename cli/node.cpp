@@ -16,6 +16,8 @@ struct Settings {
   std::vector<std::string> listen;
   std::vector<std::string> bootstrap;
   std::optional<std::string> http;
+  std::vector<std::string> accept;
+  std::uint64_t hops = daemon::Settings().hops;
 };
 
 // The node is a program of its own, so that no other command has to load an HTTP library.
@@ -31,7 +33,10 @@ Failure become_node(const std::string& folder, const std::vector<std::string>& o
 }
 
 Result<Exit> run(const Settings& settings) {
-  std::vector<std::string> options;
+  std::vector<std::string> options = {"--hops", std::to_string(settings.hops)};
+  for (const std::string& peer : settings.accept) {
+    options.insert(options.end(), {"--accept", peer});
+  }
   for (const std::string& address : settings.listen) {
     options.insert(options.end(), {"--listen", address});
   }
@@ -63,6 +68,12 @@ void define(Command& command) {
   command.add({"--http", &settings.http,
                "Serve a read-only gateway, /health and /metrics (default 127.0.0.1:8080)",
                "[[HOST:]PORT]"});
+  command.add({"--accept", &settings.accept,
+               "Integrate the Underlay messages that this peer sends, or with 'anyone' all; may be "
+               "repeated (default: nobody's)",
+               "PEER"});
+  command.add({"--hops", &settings.hops,
+               "How far to forward the parts of an Underlay query; with 0, ask no peer", "N"});
   command.example("assay node --bootstrap /ip4/127.0.0.1/tcp/4001/p2p/12D3Koo... --http 8080");
   command.on_run([&settings] { return run(settings); });
 }

@@ -93,6 +93,83 @@ TEST_F(Nodes, OneOwnsAStoreAndSurvivesACrashHoweverLongThePath) {
             "state: published\nassay_record_sequence 1\n");
 }
 
+// B and C have joined through A. Each holds one fact about Ada, and C's has a blank node.
+constexpr std::string_view kUnderlay = R"sh(
+echo '<urn:ada> <urn:name> "Ada" .' > a.nt
+echo '<urn:ada> <urn:born> "1815" .' > b.nt
+printf '<urn:ada> <urn:home> _:x .\n_:x <urn:city> "London" .\n' > c.nt
+echo '_:q { _:p <urn:name> _:name; <urn:born> _:year; <urn:home> [ <urn:city> _:city ] }
+      _:q a <http://underlay.mit.edu/ns#Query> .' > query.trig
+start a; A=$address
+start b --bootstrap "$A"; B=$address
+start c --bootstrap "$A"; c=$pid
+for node in a b c; do assay underlay integrate $node.nt --store $node > /dev/null; done
+)sh";
+
+TEST_F(Nodes, ThreeAnswerWhatNoneCanAloneAndTheAnswerVerifies) {
+  const std::string out = run(std::string(kUnderlay) + R"sh(
+    for node in a b c; do assay underlay query query.trig --table --store $node | tail -1; done
+    assay underlay query query.trig --peer "$B" --wire cbor-ld > answer.nq
+    assay underlay query query.trig --peer "$B" --wire n-quads | cmp - answer.nq
+    assay underlay verify answer.nq --peer "$A"
+    sed s/1815/1816/ answer.nq | status assay underlay verify --from nquads | tail -2
+    assay underlay query query.trig --network --table --store a > table
+    assay underlay get "$(assay underlay id c.nt)#/1" --store b)sh");
+  EXPECT_EQ(out,
+            "0 results (complete)\n0 results (complete)\n0 results (complete)\n"
+            "verified: results=1 cited-triples=4 implied-triples=0\nnot verified\nstatus 1\n"
+            "_:c14n0 <urn:city> \"London\" .\n");
+  EXPECT_THAT(file("table"), ::testing::AllOf(HasSubstr("\"London\""), HasSubstr("\"1815\""),
+                                              EndsWith("1 result (complete)\n")));
+}
+
+TEST_F(Nodes, AnAnswerThatLeavesPeersOutSaysSo) {
+  const std::string out = run(std::string(kUnderlay) + R"sh(
+    start d --bootstrap "$A" --hops 0
+    status assay underlay query query.trig --network --table --store d)sh");
+  EXPECT_THAT(out, HasSubstr("0 results (peers-missing)"));
+  EXPECT_THAT(out, EndsWith("beyond the hop limit\nstatus 1\n"));
+}
+
+TEST_F(Nodes, OnlyAnAcceptedPeersMessagesAreIntegrated) {
+  const std::string out = run(R"sh(
+    echo '<urn:ada> <urn:name> "Ada" .' > a.nt
+    start closed 2> log; assay underlay send a.nt --peer "$address" --store friend > uri
+    start open --accept "$(assay store id --store friend)" 2>> log
+    assay underlay send a.nt --peer "$address" --store stranger > /dev/null
+    for store in closed open; do assay underlay export --store $store 2> /dev/null | wc -l; done
+    assay underlay send a.nt --peer "$address" --store friend --wire cbor-ld | cmp - uri
+    assay underlay get "$(cat uri)" --peer "$address" --store stranger)sh");
+  EXPECT_EQ(out, "0\n0\n<urn:ada> <urn:name> \"Ada\" .\n");
+  EXPECT_THAT(file("log"), HasSubstr("does not integrate that peer's messages"));
+}
+
+TEST_F(Nodes, TwoEditASetApartAndAgreeAndWhatIsForgottenStaysSo) {
+  const std::string out = run(R"sh(
+    start a; A=$address
+    start b; B=$address
+    books=$(assay dmc create set --store a 2> /dev/null)
+    moved() { assay dmc sync $books --store $1 --peer $2 | head -2 | xargs; }
+    assay dmc grant $books "$(assay dmc key --store b 2> /dev/null)" --store a > /dev/null
+    first=$(assay dmc add $books urn:first --store a)
+    moved b $A; moved old $A
+    assay dmc remove $books urn:first --store a > /dev/null
+    assay dmc add $books urn:second --store b > /dev/null
+    assay dmc forget --store a > /dev/null
+    moved b $A; moved b $A; moved a $B; moved old $A
+    for store in a b old; do assay dmc show $books --store $store > $store.ttl; done
+    cmp a.ttl b.ttl; cmp a.ttl old.ttl
+    assay dmc explain $first --store a > explained || true
+    other=$(assay dmc create set --store b)
+    status assay dmc sync $other --store b --peer $A | sed 's/dmc:.*//')sh");
+  EXPECT_EQ(out,
+            "received: 5 sent: 0\nreceived: 5 sent: 0\nreceived: 2 sent: 2\nreceived: 0 sent: 0\n"
+            "received: 0 sent: 0\nreceived: 4 sent: 0\nassay: the peer does not hold \nstatus 2\n");
+  EXPECT_THAT(file("a.ttl"), HasSubstr("urn:second"));
+  EXPECT_THAT(file("a.ttl"), ::testing::Not(HasSubstr("urn:first")));
+  EXPECT_THAT(file("explained"), HasSubstr("forgotten"));
+}
+
 TEST_F(Nodes, BadOptionsAreRefusedBeforeAStoreIsMade) {
   const std::string out = run(R"(
     status assay node --store s --listen 4001

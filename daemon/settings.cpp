@@ -5,6 +5,7 @@
 #include <charconv>
 
 #include "assay/base/text.hpp"
+#include "assay/node/underlay_service.hpp"
 
 namespace assay::daemon {
 namespace {
@@ -30,9 +31,39 @@ Result<HttpAddress> parse_http_address(std::string_view text) {
   return address;
 }
 
+Result<void> accept(const std::string& peer, Settings& settings) {
+  if (peer == "anyone") {
+    settings.accepts_anyone = true;
+    return {};
+  }
+  const Result<ipfs::PeerId> id = peer.starts_with(underlay::kNodePrefix)
+                                      ? underlay::parse_node_uri(peer)
+                                      : ipfs::PeerId::parse(peer);
+  if (!id) {
+    return fail(Errc::invalid, quote(peer) + " is neither 'anyone' nor a peer's id, which " +
+                                   "`assay store id` prints");
+  }
+  settings.accepted.insert(*id);
+  return {};
+}
+
+Result<std::uint64_t> parse_hops(std::string_view text) {
+  constexpr std::uint64_t kMax = node::UnderlayOptions::kHopsMax;
+  std::uint64_t hops = 0;
+  const auto [end, problem] = std::from_chars(text.begin(), text.end(), hops);
+  if (problem != std::errc() || end != text.end() || hops > kMax) {
+    return fail(Errc::invalid, fmt::format("{} is not a number from 0 to {}", quote(text), kMax));
+  }
+  return hops;
+}
+
 Result<void> apply(const std::string& option, const std::string& value, Settings& settings) {
   if (option == "--http") {
     ASSAY_ASSIGN(settings.http, parse_http_address(value));
+  } else if (option == "--accept") {
+    return accept(value, settings);
+  } else if (option == "--hops") {
+    ASSAY_ASSIGN(settings.hops, parse_hops(value));
   } else if (option == "--listen") {
     ASSAY_ASSIGN(settings.listen.emplace_back(), p2p::Multiaddr::parse(value));
   } else if (option == "--bootstrap") {

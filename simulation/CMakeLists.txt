@@ -14,7 +14,7 @@ add_library(assay_simulation_engine OBJECT ${sources})
 assay_set_warnings(assay_simulation_engine)
 assay_precompile(assay_simulation_engine)
 target_link_libraries(assay_simulation_engine
-  PUBLIC assay::simulation assay::datasets absl::flat_hash_map)
+  PUBLIC assay::simulation assay::datasets assay::ontospace absl::flat_hash_map)
 
 # The only target that links ns-3.
 add_executable(assay-sim program/main.cpp program/ns3_scheduler.cpp)

@@ -63,14 +63,14 @@ struct Scenario {
     std::uint64_t hops = 3;
     std::uint64_t people = 200;
     std::uint64_t readers = 40;
-    std::uint64_t queries = 40;
+    std::uint64_t queries = 20;
     double arrival_window_s = 60;
   };
 
   struct Containers {
-    std::uint64_t elements = 200;
+    std::uint64_t elements = 100;
     std::uint64_t writers = 6;
-    std::uint64_t edits = 120;
+    std::uint64_t edits = 90;
     double forgetting_share = 0.5;
     double partition_s = 60;
     double sync_interval_s = 5;

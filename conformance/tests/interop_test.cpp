@@ -1,9 +1,12 @@
 #include <gmock/gmock.h>
 
+#include "assay/base/file.hpp"
 #include "assay/ipfs/ipns.hpp"
 #include "assay/node/loopback_test.hpp"
 #include "conformance/implementation.hpp"
 #include "conformance/json.hpp"
+#include "testing/paths.hpp"
+#include "testing/scratch.hpp"
 
 // Our node against js-libp2p and Helia's Bitswap, through the bundled adapter.
 namespace assay::conformance {
@@ -196,6 +199,45 @@ TEST_F(Interop, PeersWithRsaAndSecp256k1KeysAreVerified) {
       EXPECT_EQ(node::peers_of(*ours).at(0).contact->id, theirs.peer);
     }
   }
+}
+
+// Here our end is `assay node` itself.
+class UnderlayInterop : public Interop {
+ protected:
+  ~UnderlayInterop() override { scratch.shell("test ! -e pid || kill $(cat pid)"); }
+
+  // Returns its address.
+  std::string start_node(const std::string& options) {
+    const testing::Outcome started =
+        scratch.shell("mkfifo greeting; assay node " + options +
+                      " > greeting 2> log < /dev/null & echo $! > pid; head -1 greeting");
+    return started.out.substr(0, started.out.find('\n'));
+  }
+
+  static Json example(const std::string& name) {
+    return Json::parse(must(read_file(testing::source_path("examples/underlay/" + name))));
+  }
+
+  testing::Scratch scratch;
+};
+
+TEST_F(UnderlayInterop, AClientWithAnOrdinaryCborLibrarySendsAQueryAndReadsTheAnswer) {
+  start_theirs("Ed25519");
+  const std::string address = start_node("--accept " + theirs.peer->to_string());
+  const Json unhashed_context = {{"@context", "http://127.0.0.1/context"}, {"name", "skipped"}};
+  const Json documents = {example("name.jsonld"), unhashed_context, example("van-gogh.jsonld"),
+                          example("birth-date.jsonld")};
+  const Json answers =
+      act("underlay", {{"to", address}, {"documents", documents}, {"piece", 7}}).at("answers");
+
+  ASSERT_EQ(answers.size(), 2U);
+  EXPECT_THAT(answers[0].dump(), ::testing::Not(::testing::HasSubstr("Q5582")));
+  EXPECT_THAT(answers[1].dump(), ::testing::HasSubstr("1853-03-30"));
+  scratch.write("answer.jsonld", answers[1].dump());
+  scratch.write("query.jsonld", documents[3].dump());
+  EXPECT_THAT(scratch.assay({"underlay", "verify", "answer.jsonld", "--with", "query.jsonld"}).out,
+              ::testing::StartsWith("verified: results=1 "));
+  EXPECT_THAT(scratch.read("log"), ::testing::HasSubstr("skipped a message"));
 }
 
 }  // namespace

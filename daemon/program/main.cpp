@@ -7,7 +7,7 @@
 
 #include "assay/base/file.hpp"
 #include "daemon/program/http_server.hpp"
-#include "daemon/program/service.hpp"
+#include "daemon/service.hpp"
 
 namespace assay::daemon {
 namespace {

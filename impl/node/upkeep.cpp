@@ -5,6 +5,8 @@
 namespace assay::node {
 namespace {
 
+// Of the roots that pin the Underlay's integrated messages.
+constexpr std::string_view kMessageRootPrefix = "underlay/";
 constexpr p2p::Instant kNeverSent = p2p::Instant::min();
 constexpr p2p::Instant kInFlight = p2p::Instant::max();
 
@@ -134,7 +136,7 @@ Result<std::vector<Upkeep::Notice>> Upkeep::list_notices() const {
   ASSAY_ASSIGN(const std::vector<ipfs::Pin> pins, ipfs::list_pins(*view));
   std::vector<Notice> notices;
   for (const ipfs::Pin& pin : pins) {
-    if (pin.name.empty()) {
+    if (pin.name.empty() || pin.name.starts_with(kMessageRootPrefix)) {
       notices.push_back({.block = pin.cid});
     }
   }

@@ -10,8 +10,8 @@
 namespace assay::node {
 
 // What a node does unasked for as long as it runs. It keeps its routing table filled, renews its
-// name record, and keeps the DHT told of that record, of its pins, and of the directories of
-// other peers that it has pinned. Like the node, it does no I/O.
+// name record, and keeps the DHT told of that record, of its pins and messages, and of the
+// directories of other peers that it has pinned. Like the node, it does no I/O.
 class Upkeep {
  public:
   static constexpr std::chrono::seconds kTick{5};

@@ -21,7 +21,7 @@ class PlainScheduler final : public EventScheduler {
     events_.emplace(time, std::move(event));
   }
   void run() override {
-    while (!events_.empty() && !stopped_) {
+    for (stopped_ = false; !events_.empty() && !stopped_;) {
       const auto next = events_.extract(events_.begin());
       now_ = next.key();
       next.mapped()();
@@ -88,6 +88,22 @@ TEST_F(Wire, EachKindOfPeerAnswersADialInItsOwnTime) {
   scheduler_.run();
   EXPECT_EQ(log_, (std::vector<std::string>{"100 ms: 1 has 0", "100 ms: 0 has 1",
                                             "100 ms: 0 misses 3", "5000 ms: 0 misses 4"}));
+}
+
+TEST_F(Wire, APartitionEndsConnectionsAndDialsUntilItHeals) {
+  connect(0, 1);
+  connect(1, 2);
+  log_.clear();
+  send(0, 1, 10);
+  network_->partition(1);
+  send(1, 2, 20);
+  connect(0, 2);
+  network_->heal();
+  connect(0, 2);
+  EXPECT_EQ(log_,
+            (std::vector<std::string>{"200 ms: 0 lost 1", "200 ms: 1 lost 0", "5200 ms: 0 misses 2",
+                                      "5300 ms: 2 has 0", "5300 ms: 0 has 2"}));
+  EXPECT_EQ(sizes_, std::vector<std::size_t>{20});
 }
 
 // The times are those of ns-3 3.37's own TCP on such a path, from the first SYN to the last byte of
@@ -209,6 +225,34 @@ TEST(Prototypes, NoHostileSettingGivesAWrongAnswerOrAHang) {
     EXPECT_EQ(reports::wrong_answers(run(scenario)), 0U) << "seed " << seed;
   }
 }
+
+reports::Simulation run_toml(const std::string& text) {
+  return must(
+      run_scenario(must(parse_scenario(text)), [] { return std::make_unique<PlainScheduler>(); }));
+}
+
+class Systems : public ::testing::TestWithParam<std::string> {};
+
+TEST_P(Systems, EveryAnswerIsRightAndOneSeedGivesOneRun) {
+  const reports::Simulation simulation = run_toml(GetParam());
+  for (const reports::SimulatedOperation& operation : simulation.operations) {
+    EXPECT_FALSE(operation.samples.empty()) << operation.name;
+    EXPECT_GT(operation.bytes, 0U) << operation.name;
+    for (const reports::LatencySample& sample : operation.samples) {
+      EXPECT_EQ(sample.error, "") << operation.name;
+    }
+  }
+  EXPECT_EQ(run_toml(GetParam()).trace_hash, simulation.trace_hash);
+  EXPECT_NE(run_toml("seed = 2\n" + GetParam()).trace_hash, simulation.trace_hash);
+}
+
+INSTANTIATE_TEST_SUITE_P(
+    Small, Systems,
+    ::testing::Values("system = 'underlay'\npeers = 40\nunderlay = {nodes = 6, people = 20, "
+                      "readers = 3, queries = 3}",
+                      "system = 'containers'\npeers = 7\ncontainers = {elements = 10, edits = 20}",
+                      "system = 'ontospace'\npeers = 6\nontospace = {uploads = 5, triples = 8}"),
+    [](const auto& test) { return test.param.substr(10, test.param.find('\n') - 11); });
 
 }  // namespace
 }  // namespace assay::simulation

@@ -12,6 +12,7 @@ import { tcp } from '@libp2p/tcp';
 import { yamux } from '@libp2p/yamux';
 import { multiaddr } from '@multiformats/multiaddr';
 import { MemoryBlockstore } from 'blockstore-core';
+import * as cbor from 'cborg';
 import { ipnsSelector } from 'ipns/selector';
 import { ipnsValidator } from 'ipns/validator';
 import { createLibp2p } from 'libp2p';
@@ -127,6 +128,32 @@ function fetchGraph({ bitswap, blockstore }, root, width) {
 }
 
 /**
+ * Writes JSON-LD documents on one Underlay stream, `piece` bytes at a time, and reads until the
+ * other end has closed too.
+ * @param {Peer} peer
+ * @param {{to: string, documents: unknown[], piece?: number}} args
+ */
+async function tellUnderlay({ libp2p }, { to, documents, piece = 1 << 16 }) {
+  const stream = await libp2p.dialProtocol(multiaddr(to), '/ul/0.1.1/cbor-ld', deadline());
+  const written = Buffer.concat(documents.map((document) => cbor.encode(document)));
+  for (let offset = 0; offset < written.length; offset += piece) {
+    if (!stream.send(written.subarray(offset, offset + piece))) await stream.onDrain(deadline());
+  }
+  await stream.close(deadline());
+  const chunks = [];
+  for await (const chunk of stream) chunks.push(chunk.subarray());
+  const answers = [];
+  /** @type {Uint8Array} */
+  let rest = Buffer.concat(chunks);
+  while (rest.length > 0) {
+    const [answer, after] = cbor.decodeFirst(rest);
+    answers.push(answer);
+    rest = after;
+  }
+  return { answers };
+}
+
+/**
  * What a started peer can be told to do as a client.
  * @type {Record<string, (peer: Peer, args: any) => Promise<object>>}
  */
@@ -145,6 +172,7 @@ const actions = {
     return { milliseconds: await libp2p.services.ping.ping(multiaddr(to), deadline()) };
   },
   fetch: (peer, { cid, width = 1 }) => fetchGraph(peer, CID.parse(cid), width),
+  underlay: tellUnderlay,
   async provide({ libp2p }, { cid }) {
     await libp2p.contentRouting.provide(CID.parse(cid), deadline());
     return {};

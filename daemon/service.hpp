@@ -1,7 +1,10 @@
 #pragma once
 
+#include <fmt/core.h>
+
 #include <atomic>
 #include <functional>
+#include <future>
 #include <memory>
 #include <string>
 #include <thread>
@@ -40,7 +43,10 @@ class Service {
  private:
   using Patience = std::optional<p2p::Duration>;
 
-  Service(ipfs::DiskStore& store, const ipfs::PrivateKey& key) : store_(store), driver_(key) {}
+  struct Systems;
+
+  Service(ipfs::DiskStore& store, const ipfs::PrivateKey& key, p2p::WireOptions wire)
+      : store_(store), driver_(key, std::move(wire)) {}
 
   void bootstrap(const std::vector<p2p::Multiaddr>& peers, const std::function<void()>& done);
 
@@ -59,16 +65,50 @@ class Service {
   Result<node::Directories> get_knowledge_base(const node::KnowledgeBaseAddress& address,
                                                p2p::Duration patience);
 
+  // In service_systems.cpp.
+  static std::vector<p2p::Protocol> system_protocols();
+  Result<void> start_systems(const Settings& settings);
+  // Nothing if the request is not theirs.
+  std::optional<Result<node::Words>> dispatch_to_systems(const node::ControlRequest& request);
+  Result<p2p::ContactPtr> reach(const std::string& peer, p2p::Duration patience);
+  Result<p2p::ContactPtr> find_peer(const ipfs::PeerId& id, p2p::Duration patience);
+  Result<node::Words> send_message(const node::Words& arguments, bool is_question,
+                                   p2p::Duration patience);
+  Result<node::Words> fetch_messages(const node::Words& arguments, p2p::Duration patience);
+  Result<node::Words> sync_container(const node::Words& arguments, p2p::Duration patience);
+
   ipfs::DiskStore& store_;
   node::Parameters parameters_;
   node::Driver driver_;
   std::vector<p2p::Multiaddr> addresses_;
   std::unique_ptr<node::Node> node_;
-  std::unique_ptr<node::Upkeep> upkeep_;
+  std::unique_ptr<node::Upkeep> upkeep_;  // A visitor has none.
+  std::shared_ptr<Systems> systems_;
   std::atomic<bool> stopping_ = false;
   std::atomic<std::uint64_t> requests_ = 0;
   std::atomic<std::uint64_t> failed_requests_ = 0;
   std::thread thread_;
 };
+
+template <class Value>
+Result<Value> Service::await(std::string_view sought, Patience patience,
+                             std::function<void(p2p::Completion<Value>)> start) {
+  const auto promise = std::make_shared<std::promise<Result<Value>>>();
+  std::future<Result<Value>> outcome = promise->get_future();
+  driver_.post([promise, start = std::move(start)] {
+    start([promise](Result<Value> value) { promise->set_value(std::move(value)); });
+  });
+  const auto began = std::chrono::steady_clock::now();
+  while (outcome.wait_for(std::chrono::milliseconds(50)) != std::future_status::ready) {
+    if (stopping_) {
+      return fail(Errc::io, "the store's node is stopping");
+    }
+    if (patience && std::chrono::steady_clock::now() - began >= *patience) {
+      return fail(Errc::timed_out, fmt::format("gave up on {} after {:g} s without an answer",
+                                               sought, p2p::to_seconds(*patience)));
+    }
+  }
+  return outcome.get();
+}
 
 }  // namespace assay::daemon

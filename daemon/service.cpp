@@ -1,12 +1,12 @@
-#include "daemon/program/service.hpp"
+#include "daemon/service.hpp"
 
 #include <absl/strings/numbers.h>
 #include <fmt/core.h>
 
-#include <future>
 #include <random>
 #include <set>
 
+#include "assay/base/check.hpp"
 #include "assay/base/text.hpp"
 #include "assay/prototypes/names.hpp"
 
@@ -63,9 +63,8 @@ void add_wire_metrics(std::string& text, const node::DriverCounters& wire) {
   add_metric(text, "received_bytes_total", wire.bytes_received, "Bytes from peers.");
   add_metric(text, "sent_bytes_total", wire.bytes_sent, "Bytes to peers.");
   add_metric(text, "received_messages_total", wire.messages_received,
-             "Bitswap and Kademlia messages from peers.");
-  add_metric(text, "sent_messages_total", wire.messages_sent,
-             "Bitswap and Kademlia messages to peers.");
+             "Protocol messages from peers.");
+  add_metric(text, "sent_messages_total", wire.messages_sent, "Protocol messages to peers.");
 }
 
 Result<void> add_store_metrics(std::string& text, const ipfs::BlockStore& store,
@@ -92,7 +91,10 @@ void tell(const std::string& message) {
 
 Result<std::unique_ptr<Service>> Service::start(ipfs::DiskStore& store, const Settings& settings) {
   ASSAY_ASSIGN(const ipfs::PrivateKey key, store.key());
-  std::unique_ptr<Service> service(new Service(store, key));
+  const p2p::WireOptions wire = {
+      .serve_kademlia = !settings.visitor,
+      .channels = settings.visitor ? std::vector<p2p::Protocol>() : system_protocols()};
+  std::unique_ptr<Service> service(new Service(store, key, wire));
   Service& self = *service;
   for (const p2p::Multiaddr& address : settings.listen) {
     ASSAY_ASSIGN(self.addresses_.emplace_back(), self.driver_.listen(address));
@@ -105,7 +107,10 @@ Result<std::unique_ptr<Service>> Service::start(ipfs::DiskStore& store, const Se
       .bootstrap = [&self, peers = settings.bootstrap](
                        const std::function<void()>& done) { self.bootstrap(peers, done); },
       .warn = [](const Error& error) { tell("warning: " + error.describe()); }};
-  self.upkeep_ = std::make_unique<node::Upkeep>(*self.node_, key, std::move(hooks));
+  if (!settings.visitor) {
+    self.upkeep_ = std::make_unique<node::Upkeep>(*self.node_, key, std::move(hooks));
+  }
+  ASSAY_TRY(self.start_systems(settings));
   self.thread_ = std::thread([&self] { self.driver_.run(self.node_->host()); });
   return service;
 }
@@ -144,27 +149,6 @@ void Service::bootstrap(const std::vector<p2p::Multiaddr>& peers,
   }
 }
 
-template <class Value>
-Result<Value> Service::await(std::string_view sought, Patience patience,
-                             std::function<void(p2p::Completion<Value>)> start) {
-  const auto promise = std::make_shared<std::promise<Result<Value>>>();
-  std::future<Result<Value>> outcome = promise->get_future();
-  driver_.post([promise, start = std::move(start)] {
-    start([promise](Result<Value> value) { promise->set_value(std::move(value)); });
-  });
-  const auto began = std::chrono::steady_clock::now();
-  while (outcome.wait_for(50ms) != std::future_status::ready) {
-    if (stopping_) {
-      return fail(Errc::io, "the store's node is stopping");
-    }
-    if (patience && std::chrono::steady_clock::now() - began >= *patience) {
-      return fail(Errc::timed_out, fmt::format("gave up on {} after {:g} s without an answer",
-                                               sought, p2p::to_seconds(*patience)));
-    }
-  }
-  return outcome.get();
-}
-
 Result<node::ControlReply> Service::answer(const node::ControlRequest& request) {
   ++requests_;
   node::Directories read;
@@ -185,6 +169,10 @@ Result<node::ControlReply> Service::answer(const node::ControlRequest& request) 
 
 Result<node::Words> Service::dispatch(const node::ControlRequest& request,
                                       node::Directories& read) {
+  if (std::optional<Result<node::Words>> reply = dispatch_to_systems(request)) {
+    return std::move(*reply);
+  }
+  ASSAY_CHECK(upkeep_);
   const auto& [verb, patience, arguments] = request;
   if (verb == "peers") {
     return list_peers(patience);
