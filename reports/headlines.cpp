@@ -101,6 +101,17 @@ Headline headline_of(const BenchmarkResults& results) {
           "benchmarks"};
 }
 
+std::string medians_of(const Simulation& simulation) {
+  std::string text;
+  for (const SimulatedOperation& operation : simulation.operations) {
+    if (operation.latency.p50_s) {
+      text += fmt::format("{} {} {}", text.empty() ? "Medians:" : ",", label_of(operation),
+                          format_seconds(*operation.latency.p50_s));
+    }
+  }
+  return text.empty() ? "" : text + ". ";
+}
+
 Headline headline_of(const Simulation& simulation) {
   std::uint64_t attempts = 0;
   std::uint64_t failed = 0;
@@ -109,7 +120,7 @@ Headline headline_of(const Simulation& simulation) {
     failed += operation.failed;
   }
   const std::uint64_t wrong = wrong_answers(simulation);
-  Headline headline{"Swarm", failed > 0 ? Tone::warning : Tone::good,
+  Headline headline{"Swarm: " + simulation.scenario, failed > 0 ? Tone::warning : Tone::good,
                     fmt::format("{} of {} succeeded", format_count(attempts - failed - wrong),
                                 counted(attempts, "operation")),
                     fmt::format("Scenario {}, {}, {}: {} failed, {} wrong.", simulation.scenario,
@@ -123,6 +134,8 @@ Headline headline_of(const Simulation& simulation) {
     headline.verdict =
         fmt::format("The default resolver is {} as fast as the thesis's", format_ratio(*speedup));
     headline.detail = "Median fixpoint latency. " + headline.detail;
+  } else {
+    headline.detail = medians_of(simulation) + headline.detail;
   }
   return headline;
 }

@@ -18,7 +18,7 @@ using underlay::WireFormat;
 // Past any of these four, a node asks nobody further, and its answer says that peers are missing.
 constexpr std::size_t kPeersAskedMax = 16;
 constexpr std::size_t kForwardingsAtOnceMax = 64;
-constexpr std::size_t kForwardedPatternsMax = 1024;
+constexpr std::size_t kForwardedPatternsMax = 16;  // Of one query.
 constexpr p2p::Duration kForwardingTimeMax = 15s;
 
 // A node waits this long for each hop, so that the farther ones give up first.
@@ -29,12 +29,12 @@ constexpr std::size_t kSearchIdBytes = 12;
 constexpr p2p::Duration kIntegrationPause = 50ms;
 constexpr p2p::Duration kNoticePause = 100ms;
 
-std::size_t count_patterns(const Message& question) {
-  std::size_t count = 0;
-  for (const Query& query : question.queries()) {
-    count += query.patterns.size();
-  }
-  return count;
+bool is_small_enough_to_forward(const Message& question) {
+  const std::vector<Query>& queries = question.queries();
+  return !queries.empty() && queries.size() <= underlay::Search::kSubqueriesMax &&
+         std::ranges::all_of(queries, [](const Query& query) {
+           return query.patterns.size() <= kForwardedPatternsMax;
+         });
 }
 
 // Whether it can be passed on as it is, in one round.
@@ -232,7 +232,7 @@ void UnderlayService::solve(const Message& question, p2p::Completion<std::vector
   std::erase_if(unasked,
                 [&](const p2p::ContactPtr& peer) { return route.asked.contains(peer->id); });
   if (unasked.empty() || hops == 0 || forwardings_ >= kForwardingsAtOnceMax ||
-      question.queries().empty() || count_patterns(question) > kForwardedPatternsMax) {
+      !is_small_enough_to_forward(question)) {
     Result<std::vector<Solutions>> own =
         underlay::solve_all(dataset_, question, facts(), options_.limits);
     for (std::size_t index = 0; own && !unasked.empty() && index < own->size(); ++index) {

@@ -12,6 +12,8 @@ namespace {
 
 // Of the triples that all nodes together bring in one round.
 constexpr std::size_t kRoundTriplesMax = 100'000;
+// Of the rows that all queries together carry from one round to the next.
+constexpr std::uint64_t kRowsMax = 100'000;
 
 // Hands one question's limits out to its queries, in turn.
 class Allowance {
@@ -226,7 +228,7 @@ Solutions Search::rows_of(const Triple& pattern) const {
 }
 
 void Search::end_round() {
-  const Allowance allowance(limits_, queries_.size());
+  const Allowance allowance({.work_max = std::min(limits_.work_max, kRowsMax)}, queries_.size());
   for (Progress& query : queries_) {
     if (query.pattern) {
       query.rows = join(query.rows, rows_of(*query.pattern), allowance.limits());
