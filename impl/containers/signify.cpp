@@ -1,15 +1,8 @@
 #include "assay/containers/signify.hpp"
 
-#include <fmt/core.h>
-#include <unistd.h>
-
-#include <algorithm>
-#include <cerrno>
-
 #include "assay/base/file.hpp"
-#include "assay/base/text.hpp"
 #include "assay/base/word_lines.hpp"
-#include "assay/ipfs/internal/system.hpp"
+#include "assay/containers/draft_file.hpp"
 
 namespace assay::containers {
 namespace {
@@ -27,24 +20,6 @@ std::optional<Digest> key_bytes(std::string_view iri, std::string_view role) {
     }
   }
   return std::nullopt;
-}
-
-Result<void> create_without_replacing(const std::string& path, ByteView content) {
-  const std::string draft = fmt::format("{}.draft-{}", path, getpid());
-  if (Result<void> written = write_file(draft, content, 0600); !written) {
-    return fail(written.error().code, std::move(written.error().message));
-  }
-  Result<void> linked;
-  if (link(draft.c_str(), path.c_str()) != 0) {
-    linked = errno == EEXIST ? fail(Errc::invalid, "it exists, and a key is never replaced")
-                             : ipfs::internal::system_failure("create");
-  }
-  // Writing the draft again makes its folder, and so the link, durable.
-  if (linked) {
-    linked = write_file(draft, "");
-  }
-  unlink(draft.c_str());
-  return linked;
 }
 
 }  // namespace
@@ -75,7 +50,12 @@ Result<Ed25519Key> parse_secret_key_iri(std::string_view iri) {
 }
 
 Result<void> create_key_file(const std::string& path, const Ed25519Key& key) {
-  return in_file(path, create_without_replacing(path, secret_key_iri(key) + "\n"));
+  if (DraftFile::is_stream(path)) {
+    return fail(Errc::invalid, "a secret key is written only to a file");
+  }
+  ASSAY_ASSIGN(DraftFile file, DraftFile::create(path, 0600));
+  ASSAY_TRY(file.write(secret_key_iri(key) + "\n"));
+  return file.publish_as_new();
 }
 
 Result<Ed25519Key> read_key_file(const std::string& path) {
