@@ -63,7 +63,8 @@ Result<Digest> read_secret(const std::string& path) {
 Result<Capability> encode_input(const EncodeSettings& settings, ipfs::ByteReader& input) {
   ErisOptions options;
   if (settings.block_size) {
-    options.block_bytes = settings.block_size->starts_with('1') ? kSmallBlockBytes : kLargeBlockBytes;
+    options.block_bytes =
+        settings.block_size->starts_with('1') ? kSmallBlockBytes : kLargeBlockBytes;
   }
   if (const auto& path = settings.secret_file) {
     if (*path == "-" && settings.file == "-") {
@@ -88,8 +89,9 @@ Result<Exit> encode(const EncodeSettings& settings) {
     ASSAY_ASSIGN(const std::string text, read_text_file(settings.file, kGraphMaxBytes));
     ASSAY_ASSIGN(graph, in_file(input_name(settings.file), fragment_graph_from_turtle(text)));
   }
-  ASSAY_ASSIGN(ipfs::ByteReader input, settings.turtle ? Result<ipfs::ByteReader>(tl::in_place, graph)
-                                                       : ipfs::ByteReader::open(settings.file));
+  ASSAY_ASSIGN(ipfs::ByteReader input, settings.turtle
+                                           ? Result<ipfs::ByteReader>(tl::in_place, graph)
+                                           : ipfs::ByteReader::open(settings.file));
   ASSAY_ASSIGN(const Capability capability, encode_input(settings, input));
   if (settings.json) {
     return print({.fields = {{"urn", capability.urn()}}}, true);

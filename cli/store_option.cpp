@@ -7,6 +7,7 @@
 #include <tuple>
 
 #include "assay/base/text.hpp"
+#include "assay/containers/crash.hpp"
 
 namespace assay::cli {
 namespace {
@@ -26,7 +27,8 @@ std::string damage_message;
 
 void on_crash(int signal_number) {
   // SIGBUS comes from reading past the end of a mapped file, which may be outside LMDB's code.
-  if (signal_number == SIGBUS || ipfs::DiskStore::thread_is_in_database()) {
+  if (signal_number == SIGBUS || ipfs::DiskStore::thread_is_in_database() ||
+      containers::thread_is_in_index()) {
     std::ignore = write(STDERR_FILENO, damage_message.data(), damage_message.size());
     _exit(2);
   }

@@ -6,6 +6,7 @@ assay_harness_library(conformance LIGHT
   LINK
     assay::base assay::datasets assay::ipfs assay::node assay::prototypes assay::rdf assay::reports
     assay::ontospace
+    assay::base assay::containers assay::datasets assay::ipfs assay::node assay::prototypes assay::rdf assay::reports
     PkgConfig::sodium absl::strings fmt::fmt nlohmann_json::nlohmann_json rapidcheck Threads::Threads)
 
 # The program finds the bundled adapters at the same place beside it, built or installed.

@@ -10,7 +10,7 @@
     libserd-dev libsimdjson-dev libsodium-dev libssl-dev libtomlplusplus-dev
     libcrypto++-dev libpugixml-dev libre2-dev libsecp256k1-dev libunistring-dev nlohmann-json3-dev
   )
-  test_packages=(curl python3 virtuoso-opensource-7-bin)
+  test_packages=(curl gringo python3 virtuoso-opensource-7-bin)
   lint_packages=(clang-format-16 clang-tidy-22 flake8 git mypy shellcheck)
 }
 

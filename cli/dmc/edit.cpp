@@ -171,7 +171,8 @@ Result<Made> grant(const Settings& settings, Author& author, const ContainerId& 
 }
 
 void define_grant(Command& command) {
-  define_single_edit(command, "PUBLIC_KEY", "What 'assay dmc key' prints for the new writer", grant);
+  define_single_edit(command, "PUBLIC_KEY", "What 'assay dmc key' prints for the new writer",
+                     grant);
   command.example("assay dmc grant \"$books\" \"$(assay dmc key --store laptop)\"");
 }
 

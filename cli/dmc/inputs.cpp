@@ -38,7 +38,8 @@ Result<Replica> open_replica(const StoreOption& store, IfAbsent if_absent) {
 }
 
 void add_container_argument(Command& command, std::string& text) {
-  command.add({"CONTAINER", &text, "Its identifier, dmc:..., or enough of the beginning", "", true});
+  command.add(
+      {"CONTAINER", &text, "Its identifier, dmc:..., or enough of the beginning", "", true});
 }
 
 Result<ContainerId> find_container(const Replica& replica, const std::string& text) {

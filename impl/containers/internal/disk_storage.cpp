@@ -17,6 +17,7 @@
 
 #include "assay/base/descriptor.hpp"
 #include "assay/base/file.hpp"
+#include "assay/containers/crash.hpp"
 #include "assay/containers/internal/storage.hpp"
 #include "assay/ipfs/internal/system.hpp"
 
@@ -37,6 +38,15 @@ constexpr int kLockPatienceSeconds = 120;
 constexpr std::array<const char*, kTableCount> kTableNames = {
     "objects",   "signatures", "contents", "waiting", "containers",
     "delegates", "members",    "dead",     "winners", "storage"};
+
+thread_local volatile int index_uses = 0;
+
+// Marks its scope for thread_is_in_index.
+struct IndexUse {
+  IndexUse() { index_uses = index_uses + 1; }
+  IndexUse(const IndexUse&) = delete;
+  ~IndexUse() { index_uses = index_uses - 1; }
+};
 
 Result<void> checked(int status) {
   if (status == MDB_SUCCESS) {
@@ -93,6 +103,7 @@ Result<Handle> begin_in(const Files& files, Access access) {
 }
 
 Result<std::shared_ptr<Files>> Files::open(const std::string& path, bool create) {
+  const IndexUse use;
   auto files = std::make_shared<Files>();
   if (create) {
     unlink(path.c_str());
@@ -166,6 +177,7 @@ class DiskTransaction final : public Transaction {
   }
 
   std::optional<ByteView> get(Table table, ByteView key) override {
+    const IndexUse use;
     MDB_val wanted = value_of(key);
     MDB_val found;
     return succeeded(mdb_get(handle_.get(), number_of(table), &wanted, &found))
@@ -174,6 +186,7 @@ class DiskTransaction final : public Transaction {
   }
 
   void scan(Table table, ByteView prefix, const Visitor& visit) override {
+    const IndexUse use;
     MDB_cursor* cursor = nullptr;
     if (!succeeded(mdb_cursor_open(handle_.get(), number_of(table), &cursor))) {
       return;
@@ -189,12 +202,14 @@ class DiskTransaction final : public Transaction {
   }
 
   void put(Table table, ByteView key, ByteView value) override {
+    const IndexUse use;
     MDB_val place = value_of(key);
     MDB_val content = value_of(value);
     succeeded(mdb_put(handle_.get(), number_of(table), &place, &content, 0));
   }
 
   void erase(Table table, ByteView key) override {
+    const IndexUse use;
     MDB_val place = value_of(key);
     succeeded(mdb_del(handle_.get(), number_of(table), &place, nullptr));
   }
@@ -269,6 +284,7 @@ class DiskTransaction final : public Transaction {
     if (fdatasync(files_->pack.get()) != 0) {
       return system_failure("write the replica's pack");
     }
+    const IndexUse use;
     ASSAY_TRY(checked(mdb_txn_commit(handle_.release())));
     return is_draft_ ? take_over() : Result<void>();
   }
@@ -415,3 +431,7 @@ Result<std::unique_ptr<Storage>> open_disk_storage(const std::string& folder) {
 }
 
 }  // namespace assay::containers::internal
+
+bool assay::containers::thread_is_in_index() {
+  return internal::index_uses > 0;
+}
