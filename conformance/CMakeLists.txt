@@ -7,6 +7,7 @@ assay_harness_library(conformance LIGHT
     assay::base assay::datasets assay::ipfs assay::node assay::prototypes assay::rdf assay::reports
     assay::ontospace
     assay::base assay::containers assay::datasets assay::ipfs assay::node assay::prototypes assay::rdf assay::reports
+    assay::base assay::datasets assay::ipfs assay::node assay::prototypes assay::rdf assay::reports assay::underlay
     PkgConfig::sodium absl::strings fmt::fmt nlohmann_json::nlohmann_json rapidcheck Threads::Threads)
 
 # The program finds the bundled adapters at the same place beside it, built or installed.

@@ -9,6 +9,18 @@ export class Unsupported extends Error {}
 /** The adapter itself broke. Whatever else an operation throws counts as the library's refusal. */
 export class AdapterError extends Error {}
 
+/** A reply's `ok` from an operation that timed itself, to leave out its preparations. */
+export class Timed {
+  /**
+   * @param {unknown} ok
+   * @param {number} nanoseconds
+   */
+  constructor(ok, nanoseconds) {
+    this.ok = ok;
+    this.nanoseconds = nanoseconds;
+  }
+}
+
 /** @typedef {(args: any) => unknown} Operation Returns the reply's `ok`, or a promise of it. */
 
 /**
@@ -41,6 +53,13 @@ async function perform(operation, { args, repeat }) {
   try {
     const start = process.hrtime.bigint();
     let ok = await operation(args);
+    if (ok instanceof Timed) {
+      let elapsed = ok.nanoseconds;
+      for (let run = 1; run < (repeat ?? 1); run++) {
+        elapsed += /** @type {Timed} */ (await operation(args)).nanoseconds;
+      }
+      return { ok: ok.ok, elapsed_ns: elapsed };
+    }
     if (!repeat) return { ok };
     for (let run = 1; run < repeat; run++) ok = await operation(args);
     return { ok, elapsed_ns: Number(process.hrtime.bigint() - start) };

@@ -126,7 +126,9 @@ Result<bool> remove_message(rdf::QuadTransaction& change, const ipfs::Cid& messa
   return true;
 }
 
-Result<void> check_holds_no_query(const Message& message) {
+}  // namespace
+
+Result<void> check_integrable(const Message& message) {
   if (message.queries().empty()) {
     return {};
   }
@@ -135,8 +137,6 @@ Result<void> check_holds_no_query(const Message& message) {
                           "(ul:Dataset): ask it with `assay underlay query`",
                           message.uri().to_string()));
 }
-
-}  // namespace
 
 Result<IntegralDataset> IntegralDataset::open(ipfs::BlockStore& blocks,
                                               const std::string& store_folder, bool create) {
@@ -170,7 +170,7 @@ Result<std::vector<bool>> IntegralDataset::integrate(std::span<const Message> me
   Bytes in_doubt;
   std::size_t bytes = 0;
   for (const Message& message : messages) {
-    ASSAY_TRY(check_holds_no_query(message));
+    ASSAY_TRY(check_integrable(message));
     is_new.push_back(!change.value(Record::name_for(message.cid())) &&
                      seen.insert(message.cid()).second);
     if (is_new.back()) {

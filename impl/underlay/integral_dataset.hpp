@@ -37,6 +37,9 @@ struct MessageSummary {
   std::uint64_t bytes = 0;   // Of its canonical N-Quads.
 };
 
+// Fails for a message that holds a query, naming the rule.
+Result<void> check_integrable(const Message& message);
+
 // Threads and processes may share the two stores.
 class IntegralDataset {
  public:
@@ -58,7 +61,7 @@ class IntegralDataset {
   Result<bool> contains(const ipfs::Cid& message) const;
   // By CID.
   Result<std::vector<MessageSummary>> list() const;
-  // Writes its canonical N-Quads, and returns the URI that addresses them.
+  // Gives `sink` its canonical N-Quads in one piece, and returns the URI that addresses them.
   Result<Uri> export_nquads(const rdf::TextSink& sink) const;
 
   // The ways to ground `query` in the merge of the graphs and what the paper implies. No two rows

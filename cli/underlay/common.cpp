@@ -1,0 +1,174 @@
+#include "cli/underlay/common.hpp"
+
+#include <fmt/core.h>
+
+#include <set>
+
+#include "assay/base/file.hpp"
+#include "assay/ipfs/dag.hpp"
+#include "assay/ipfs/unixfs.hpp"
+#include "cli/proto/answer.hpp"
+
+namespace assay::cli {
+
+using underlay::Message;
+
+void UnderlayOptions::add_store_to(Command& command) {
+  store.add_to(command);
+  network.add_to(command);
+}
+
+void UnderlayOptions::add_to(Command& command) {
+  // A message's identifier must follow from its text, so the options that change a meaning are
+  // left out: other hashes, and contexts from files.
+  Command all;
+  add_rdf_options(all, rdf);
+  add_canonicalization_options(all, canonicalization);
+  const std::set<std::string> wanted = {"--from", "--base", "--safe", "--max-work"};
+  for (const Option& option : all.options()) {
+    if (wanted.contains(option.names)) {
+      command.add(option);
+    }
+  }
+  add_store_to(command);
+}
+
+Result<ipfs::DiskStore*> UnderlaySession::store() {
+  if (!store_) {
+    ASSAY_ASSIGN(store_, access_ == Access::create ? options_.store.open_or_create()
+                                                   : options_.store.open());
+  }
+  return &*store_;
+}
+
+Result<NodeLink*> UnderlaySession::link() {
+  if (!link_) {
+    ASSAY_ASSIGN(const ipfs::DiskStore* blocks, store());
+    ASSAY_ASSIGN(link_, NodeLink::open(*blocks, options_.network));
+  }
+  return &*link_;
+}
+
+Result<underlay::IntegralDataset> UnderlaySession::dataset() {
+  ASSAY_ASSIGN(ipfs::DiskStore* const blocks, store());
+  return underlay::IntegralDataset::open(*blocks, blocks->folder(), access_ == Access::create);
+}
+
+Result<underlay::NodeFacts> UnderlaySession::node_facts() {
+  ASSAY_ASSIGN(const ipfs::DiskStore* blocks, store());
+  ASSAY_ASSIGN(const ipfs::PrivateKey key, blocks->key());
+  ASSAY_ASSIGN(NodeLink* const node, link());
+  ASSAY_ASSIGN(std::vector<ipfs::PeerId> peers, node->peers());
+  return underlay::NodeFacts{key.peer_id(), std::move(peers)};
+}
+
+Result<void> UnderlaySession::fetch(std::span<const ipfs::Cid> files) {
+  ASSAY_ASSIGN(NodeLink* const node, link());
+  ASSAY_ASSIGN(const ipfs::DiskStore* blocks, store());
+  ASSAY_ASSIGN(std::unique_ptr<ipfs::StoreView> view, blocks->read());
+  node::Graph missing;
+  for (const ipfs::Cid& file : files) {
+    if (!ipfs::DagWalk(*view).walk(file)) {
+      missing.roots.push_back(file);
+    }
+  }
+  view.reset();
+  return node->fetch(missing);
+}
+
+Result<Message> UnderlaySession::load(const ipfs::Cid& message) {
+  ASSAY_TRY(fetch({&message, 1}));
+  ASSAY_ASSIGN(const ipfs::DiskStore* blocks, store());
+  ASSAY_ASSIGN(const std::unique_ptr<ipfs::StoreView> view, blocks->read());
+  Result<Message> loaded = underlay::load_message(*view, message);
+  if (!loaded && loaded.error().code == Errc::not_found) {
+    loaded.error().message =
+        fmt::format("{} is not in the store; run `assay node` on the store to ask the network",
+                    underlay::Uri{message}.to_string());
+  }
+  return loaded;
+}
+
+Result<void> UnderlaySession::keep(const Message& message) {
+  ASSAY_ASSIGN(ipfs::DiskStore* const blocks, store());
+  ASSAY_ASSIGN(const std::unique_ptr<ipfs::StoreView> view, blocks->read());
+  if (ipfs::DagWalk(*view).walk(message.cid())) {
+    return {};
+  }
+  ASSAY_ASSIGN(ipfs::Transaction change, blocks->write());
+  ipfs::ByteReader text(message.nquads());
+  ASSAY_TRY(ipfs::add_unixfs_file(text, {}, [&](const ipfs::BlockView& block) {
+    change.put(block);
+    return Result<void>();
+  }));
+  return commit_and_report(*blocks, change);
+}
+
+// Each round fetches one more context, until there is nothing new to try.
+Result<Message> UnderlaySession::read_with_contexts(std::string_view text,
+                                                    underlay::MessageOptions options) {
+  Result<Message> message = underlay::read_message(text, options);
+  std::set<ipfs::Cid> tried;
+  while (!message && message.error().code == Errc::not_found && store()) {
+    ASSAY_ASSIGN(const ipfs::DiskStore* blocks, store());
+    ASSAY_ASSIGN(std::unique_ptr<ipfs::StoreView> view, blocks->read());
+    options.blocks = view.get();
+    message = underlay::read_message(text, options);
+    if (message) {
+      break;
+    }
+    const auto missing = underlay::missing_contexts(text, *view);
+    view.reset();
+    if (!missing || missing->empty() || !tried.insert(missing->front()).second) {
+      break;
+    }
+    ASSAY_TRY(fetch(*missing));
+  }
+  return message;
+}
+
+Result<Message> UnderlaySession::read(const std::string& argument) {
+  if (is_underlay_uri(argument)) {
+    ASSAY_ASSIGN(const ipfs::Cid cid, parse_message_uri(argument));
+    return load(cid);
+  }
+  ASSAY_ASSIGN(const rdf::CanonicalOptions canonical, canonical_options(options_.canonicalization));
+  ASSAY_ASSIGN(const std::string text, read_text_file(argument));
+  Result<Message> message = fail(Error());
+  ASSAY_TRY(with_read_options(options_.rdf, argument, [&](rdf::ReadOptions& read) -> Result<void> {
+    read.syntax = read.syntax ? read.syntax : rdf::syntax_of_path(argument);
+    message = read_with_contexts(text, {read, canonical});
+    if (!message && message.error().message.find("look alike") != std::string::npos) {
+      message = with_work_advice(input_name(argument), std::move(message));
+    }
+    return message ? Result<void>() : fail(message.error());
+  }));
+  return message;
+}
+
+Result<ipfs::Cid> parse_message_uri(std::string_view text) {
+  ASSAY_ASSIGN(const underlay::Uri uri, underlay::Uri::parse(text));
+  if (uri.kind != underlay::Uri::Kind::message) {
+    return fail(Errc::invalid,
+                fmt::format("{} is a part of a message: leave out the fragment", uri.to_string()));
+  }
+  return uri.message;
+}
+
+Result<void> print_message(const Message& message, const std::string& syntax) {
+  if (syntax == "nquads") {
+    return write_stdout(message.nquads());
+  }
+  if (syntax == "trig") {
+    const rdf::Prefixes prefixes = {{"prov", "http://www.w3.org/ns/prov#"},
+                                    {"ul", "http://underlay.mit.edu/ns#"}};
+    return write_stdout(rdf::write_trig(message.to_dataset(), prefixes));
+  }
+  if (!underlay::survives_jsonld(message)) {
+    tell("warning: JSON-LD changes a language tag or an IRI of this message; N-Quads would not");
+  }
+  ASSAY_ASSIGN(const std::string text, underlay::to_jsonld(message));
+  return write_stdout(text);
+}
+
+}  // namespace assay::cli
