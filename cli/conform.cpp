@@ -5,6 +5,7 @@
 #include "assay/base/text.hpp"
 #include "cli/command.hpp"
 #include "cli/output.hpp"
+#include "conformance/engine/endpoint.hpp"
 #include "conformance/json.hpp"
 #include "conformance/known.hpp"
 #include "conformance/run.hpp"
@@ -20,6 +21,7 @@ constexpr std::size_t kKnownFileMaxBytes = 16 << 20;
 struct Settings {
   conformance::Settings run;
   std::uint64_t reply_max_mib = conformance::AdapterLimits().reply_max_bytes >> 20;
+  std::vector<std::string> endpoints;
   std::string level;
   std::string known_file;
   bool update_known = false;
@@ -45,6 +47,15 @@ Result<conformance::Settings> engine_settings(const Settings& settings) {
   if (!settings.level.empty()) {
     const bool must = settings.level == "must" || settings.level == "MUST";
     run.selection.level = must ? reports::Level::must : reports::Level::should;
+  }
+  for (const std::string& url : settings.endpoints) {
+    if (!url.starts_with("http://") && !url.starts_with("https://")) {
+      return fail(Errc::invalid, "--endpoint takes the http or https URL of a Graph Store");
+    }
+    run.impls.push_back(conformance::graph_store_command(url));
+  }
+  if (!settings.endpoints.empty() && run.selection.suites.empty()) {
+    run.selection.suites = {"graphstore"};
   }
   run.limits.reply_max_bytes = settings.reply_max_mib << 20;
   run.out = settings.output.folder;
@@ -142,6 +153,10 @@ void add_adapter_options(Command& command, Settings& settings) {
                "An adapter's command, a bundled adapter, reference, all, installed, fault:NAME, "
                "or listen:PORT or listen:FOLDER for one that you start yourself",
                "NAME|COMMAND"});
+  command.add({"--endpoint", &settings.endpoints,
+               "A Graph Store for the suite graphstore, which writes new graphs to it. Any "
+               "USER:PASSWORD or Bearer TOKEN comes from $ASSAY_STORE_CREDENTIALS",
+               "URL"});
   command.add({"--timeout", &settings.run.limits.timeout_seconds,
                "The deadline for each request; 0 for none", "SECONDS"});
   command.add({"--reply-limit", &settings.reply_max_mib, "The size of the longest reply", "MIB"});
@@ -178,6 +193,7 @@ void define_conform(Command& command) {
   command.example("assay conform --impl 'python3 adapter.py' --suite proto");
   command.example("assay conform --impl all --time 600 --out out");
   command.example("assay conform --impl ./adapter --known known-failures.txt --out out");
+  command.example("assay conform --suite graphstore --endpoint http://127.0.0.1:3030/data");
   command.on_run([&settings] { return conform(settings); });
 }
 

@@ -93,6 +93,20 @@ function select({ prefixes, patterns, ...input }) {
   return new Timed({ rows: result }, nanoseconds);
 }
 
+let held = { nquads: '', store: new oxigraph.Store() };
+
+/** @param {{nquads: string, query: string}} args */
+function selectAsCsv({ nquads, query }) {
+  if (nquads !== held.nquads) {
+    held = { nquads, store: new oxigraph.Store() };
+    held.store.load(nquads, { format: 'application/n-quads' });
+  }
+  const { result, nanoseconds } = time(() =>
+    held.store.query(query, { results_format: 'text/csv' }),
+  );
+  return new Timed({ csv: result }, nanoseconds);
+}
+
 await serve({
   name: 'oxigraph',
   operations: {
@@ -103,5 +117,6 @@ await serve({
     'jsonld.to_rdf': toRdf,
     'underlay.load': load,
     'underlay.select': select,
+    'sparql.select': selectAsCsv,
   },
 });
