@@ -13,6 +13,9 @@ foreach(part base ipfs rdf prototypes underlay ontospace datasets reports confor
 endforeach()
 target_link_libraries(assay PRIVATE assay_daemon)
 add_dependencies(assay assay-http assay-sim assay-node)
+target_link_libraries(assay PRIVATE assay_anvil)
+add_dependencies(assay assay-rpc)
+add_dependencies(assay assay-sim assay-node)
 install(TARGETS assay)
 
 assay_add_tests(cli SOURCES ${test_sources} LINK nlohmann_json::nlohmann_json)

@@ -1,4 +1,4 @@
-// assay-rpc: posts JSON-RPC requests for `assay`. A line on stdin is a URL in hex, a space and a
+// assay-rpc: posts JSON-RPC requests for `assay`. A line on stdin is a URL in 0x hex, a space and a
 // request. A line on stdout is "+" and the reply, or "-" and why there is none.
 
 #include <algorithm>
@@ -15,7 +15,7 @@ int main() {
   for (std::string url, request; std::cin >> url && std::getline(std::cin >> std::ws, request);) {
     auto& transport = transports[url];
     if (!transport) {
-      transport = assay::rpc::http_transport(assay::from_hex(url).value_or(""));
+      transport = assay::rpc::http_transport(assay::ontospace::chain::from_0x(url).value_or(""));
     }
     const assay::Result<std::string> reply = transport(request);
     std::string line = reply ? "+" + *reply : "-" + reply.error().describe();
