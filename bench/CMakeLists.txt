@@ -1,6 +1,6 @@
 find_package(benchmark REQUIRED)
 
 assay_harness_library(bench
-  LINK assay::base assay::conformance assay::containers assay::datasets assay::ipfs assay::prototypes assay::rdf assay::reports
-  LINK assay::base assay::conformance assay::datasets assay::ipfs assay::prototypes assay::rdf assay::reports assay::underlay
+  LINK assay::base assay::ipfs assay::rdf assay::prototypes assay::underlay assay::containers
+       assay::ontospace assay::datasets assay::reports assay::conformance
        benchmark::benchmark fmt::fmt nlohmann_json::nlohmann_json)

@@ -10,7 +10,9 @@ function(assay_set_warnings target)
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers
     # g++ 12 reports overlaps in std::string's own code (GCC bug 105329).
-    $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>
+    # Collecting its garbage only past 1 GiB saves g++ over a tenth of its time.
+    $<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=1048576>)
   target_link_options(${target} PRIVATE LINKER:--as-needed)
 endfunction()
 

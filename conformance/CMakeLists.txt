@@ -4,10 +4,8 @@ assay_harness_library(conformance LIGHT
   EXCLUDE "^adapters/"
   PRECOMPILE ${CMAKE_CURRENT_SOURCE_DIR}/json.hpp
   LINK
-    assay::base assay::datasets assay::ipfs assay::node assay::prototypes assay::rdf assay::reports
-    assay::ontospace
-    assay::base assay::containers assay::datasets assay::ipfs assay::node assay::prototypes assay::rdf assay::reports
-    assay::base assay::datasets assay::ipfs assay::node assay::prototypes assay::rdf assay::reports assay::underlay
+    assay::base assay::ipfs assay::rdf assay::prototypes assay::underlay assay::containers
+    assay::ontospace assay::node assay::datasets assay::reports
     PkgConfig::sodium absl::strings fmt::fmt nlohmann_json::nlohmann_json rapidcheck Threads::Threads)
 
 # The program finds the bundled adapters at the same place beside it, built or installed.

@@ -150,10 +150,14 @@ Result<Contest> contest_for(const Task& task, const Staff& staff, Peers& peers) 
   };
   Contest contest{dataset.quads().size(), "triples", {reference(attempt)}};
   peers.enter(contest, {.operation = "sparql.select",
-                        .args = [=] { return json{{"nquads", ntriples}, {"query", text}}; },
-                        .complaint = [=](const json& ok) {
-                          return rows_of(ok.at("csv")) == expected ? "" : "its rows are wrong";
-                        }});
+                        .args =
+                            [=] {
+                              return json{{"nquads", ntriples}, {"query", text}};
+                            },
+                        .complaint =
+                            [=](const json& ok) {
+                              return rows_of(ok.at("csv")) == expected ? "" : "its rows are wrong";
+                            }});
   return contest;
 }
 
@@ -161,8 +165,9 @@ std::vector<Group> define(const Settings& settings) {
   const Staff staff{settings.quick ? 2'000U : 20'000U};
   Group group{.id = "rdf/sparql",
               .title = "SPARQL queries",
-              .description = "From a query's text to its answer as CSV, on a store in memory that is "
-                             "already loaded. The right answers come from how the data was made."};
+              .description =
+                  "From a query's text to its answer as CSV, on a store in memory that is "
+                  "already loaded. The right answers come from how the data was made."};
   for (const Task& task : kTasks) {
     group.benchmarks.push_back(
         {.input = std::string(task.name),

@@ -9,7 +9,8 @@ namespace sparql = rdf::sparql;
 
 Result<Json> select(const Json& args) {
   ASSAY_ASSIGN(const rdf::Dataset dataset, rdf::read_nquads(args.at("nquads").get<std::string>()));
-  ASSAY_ASSIGN(const sparql::Query query, sparql::Query::parse(args.at("query").get<std::string>()));
+  ASSAY_ASSIGN(const sparql::Query query,
+               sparql::Query::parse(args.at("query").get<std::string>()));
   ASSAY_ASSIGN(const sparql::Answer answer, query.evaluate(*sparql::source_of(dataset)));
   ASSAY_ASSIGN(std::string csv, write_answer(answer, "csv"));
   return Json{{"csv", std::move(csv)}};
