@@ -6,7 +6,7 @@ assay_set_warnings(assay)
 assay_precompile(assay <nlohmann/json.hpp>)
 target_compile_options(assay PRIVATE $<$<CONFIG:Release>:-O1>)
 target_include_directories(assay PRIVATE ${PROJECT_SOURCE_DIR})
-target_link_libraries(assay PRIVATE CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
+target_link_libraries(assay PRIVATE CLI11::CLI11 absl::strings fmt::fmt nlohmann_json::nlohmann_json)
 foreach(part base ipfs rdf prototypes underlay containers ontospace node
              datasets reports conformance bench simulation)
   target_link_libraries(assay PRIVATE assay::${part})

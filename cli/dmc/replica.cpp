@@ -188,17 +188,6 @@ void define_export(Command& command) {
   finish(command, settings, export_bundle);
 }
 
-Result<Exit> print_counts(const Settings& settings,
-                          const std::vector<std::pair<std::string, std::size_t>>& counts) {
-  Json json;
-  std::string text;
-  for (const auto& [name, count] : counts) {
-    json[name] = count;
-    text += fmt::format("{}: {}\n", name, count);
-  }
-  return put_out(settings.json ? line_of(json) : text);
-}
-
 // All the files go in one merge, so that a fault in any leaves the replica as it was.
 Result<Exit> merge(const Settings& settings, Replica& replica) {
   const auto files = settings.files.empty() ? std::vector<std::string>{"-"} : settings.files;
@@ -223,11 +212,11 @@ Result<Exit> merge(const Settings& settings, Replica& replica) {
   if (report->pending + report->rejected > 0) {
     tell("some objects are pending or rejected: 'assay dmc explain' says why");
   }
-  return print_counts(settings, {{"added", report->added},
-                                 {"known", report->known},
-                                 {"forgotten", report->forgotten},
-                                 {"pending", report->pending},
-                                 {"rejected", report->rejected}});
+  return print_counts(settings.json, {{"added", report->added},
+                                      {"known", report->known},
+                                      {"forgotten", report->forgotten},
+                                      {"pending", report->pending},
+                                      {"rejected", report->rejected}});
 }
 
 void define_merge(Command& command) {
@@ -240,7 +229,7 @@ void define_merge(Command& command) {
 
 Result<Exit> forget(const Settings& settings, Replica& replica) {
   ASSAY_ASSIGN(const ForgetReport report, replica.forget());
-  return print_counts(settings, {{"dropped", report.dropped}, {"kept", report.kept}});
+  return print_counts(settings.json, {{"dropped", report.dropped}, {"kept", report.kept}});
 }
 
 void define_forget(Command& command) {

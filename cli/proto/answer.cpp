@@ -50,6 +50,18 @@ Result<Exit> print(const Answer& answer, bool json) {
   return Exit::success;
 }
 
+Result<Exit> print_counts(bool json,
+                          const std::vector<std::pair<std::string, std::uint64_t>>& counts) {
+  auto object = nlohmann::json::object();
+  std::string text;
+  for (const auto& [name, count] : counts) {
+    object[name] = count;
+    text += fmt::format("{}: {}\n", name, count);
+  }
+  ASSAY_TRY(write_stdout(json ? object.dump() + "\n" : text));
+  return Exit::success;
+}
+
 void tell(const std::string& message) {
   fmt::print(stderr, "assay: {}\n", printable(message));
 }

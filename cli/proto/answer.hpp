@@ -30,6 +30,9 @@ struct Answer {
 
 void add_json_option(Command& command, bool& json);
 Result<Exit> print(const Answer& answer, bool json);
+// The lines "name: count", or one JSON object of numbers.
+Result<Exit> print_counts(bool json,
+                          const std::vector<std::pair<std::string, std::uint64_t>>& counts);
 
 // A line on stderr.
 void tell(const std::string& message);

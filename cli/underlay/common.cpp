@@ -8,6 +8,7 @@
 #include "assay/ipfs/dag.hpp"
 #include "assay/ipfs/unixfs.hpp"
 #include "cli/proto/answer.hpp"
+#include "daemon/message_word.hpp"
 
 namespace assay::cli {
 
@@ -33,6 +34,19 @@ void UnderlayOptions::add_to(Command& command) {
   add_store_to(command);
 }
 
+void UnderlayOptions::add_source_to(Command& command) {
+  command.add(peer_option(peer, "A node through which to fetch messages"));
+}
+
+void UnderlayOptions::add_recipient_to(Command& command, const std::string& purpose,
+                                       bool required) {
+  command.add(peer_option(peer, purpose, required));
+  command.add({.names = "--wire",
+               .target = &wire,
+               .help = "The protocol; `any` is N-Quads if the peer speaks it",
+               .choices = {"any", "cbor-ld", "n-quads"}});
+}
+
 Result<ipfs::DiskStore*> UnderlaySession::store() {
   if (!store_) {
     ASSAY_ASSIGN(store_, access_ == Access::create ? options_.store.open_or_create()
@@ -47,6 +61,22 @@ Result<NodeLink*> UnderlaySession::link() {
     ASSAY_ASSIGN(link_, NodeLink::open(*blocks, options_.network));
   }
   return &*link_;
+}
+
+Result<PeerLink*> UnderlaySession::peer() {
+  if (!peer_) {
+    ASSAY_ASSIGN(ipfs::DiskStore* const blocks, store());
+    ASSAY_ASSIGN(peer_, PeerLink::open(*blocks, options_.network, options_.peer));
+  }
+  return &*peer_;
+}
+
+Result<std::string> UnderlaySession::transmit(std::string verb, const Message& message) {
+  ASSAY_ASSIGN(std::string word, daemon::to_word(message));
+  ASSAY_ASSIGN(const PeerLink* route, peer());
+  ASSAY_ASSIGN(const node::Words reply,
+               route->ask(std::move(verb), {route->peer(), options_.wire, std::move(word)}));
+  return reply.empty() ? "" : reply.front();
 }
 
 Result<underlay::IntegralDataset> UnderlaySession::dataset() {
@@ -66,14 +96,22 @@ Result<void> UnderlaySession::fetch(std::span<const ipfs::Cid> files) {
   ASSAY_ASSIGN(NodeLink* const node, link());
   ASSAY_ASSIGN(const ipfs::DiskStore* blocks, store());
   ASSAY_ASSIGN(std::unique_ptr<ipfs::StoreView> view, blocks->read());
-  node::Graph missing;
+  node::Words missing;
   for (const ipfs::Cid& file : files) {
     if (!ipfs::DagWalk(*view).walk(file)) {
-      missing.roots.push_back(file);
+      missing.push_back(file.to_string());
     }
   }
   view.reset();
-  return node->fetch(missing);
+  if (missing.empty()) {
+    return {};
+  }
+  ASSAY_ASSIGN(const bool is_online, node->is_online());
+  if (is_online || options_.peer) {
+    ASSAY_ASSIGN(const PeerLink* route, peer());
+    ASSAY_TRY(route->ask("underlay-fetch", std::move(missing)));
+  }
+  return {};
 }
 
 Result<Message> UnderlaySession::load(const ipfs::Cid& message) {
@@ -83,7 +121,7 @@ Result<Message> UnderlaySession::load(const ipfs::Cid& message) {
   Result<Message> loaded = underlay::load_message(*view, message);
   if (!loaded && loaded.error().code == Errc::not_found) {
     loaded.error().message =
-        fmt::format("{} is not in the store; run `assay node` on the store to ask the network",
+        fmt::format("{} is not in the store; give --peer, or run `assay node` on the store",
                     underlay::Uri{message}.to_string());
   }
   return loaded;

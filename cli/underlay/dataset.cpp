@@ -107,16 +107,17 @@ Result<Exit> export_dataset(const Settings& settings) {
 }
 
 template <Result<Exit> (*Change)(const Settings&)>
-void define_change(Command& command) {
+Settings& define_change(Command& command) {
   auto& settings = command.settings<Settings>();
   command.add({"MESSAGE", &settings.messages, "Files in any RDF syntax, or URIs of messages"});
   add_json_option(command, settings.json);
   settings.options.add_to(command);
   command.on_run([&settings] { return Change(settings); });
+  return settings;
 }
 
 void define_integrate(Command& command) {
-  define_change<integrate>(command);
+  define_change<integrate>(command).options.add_source_to(command);
   command.example("assay underlay integrate examples/underlay/van-gogh.jsonld people.ttl");
 }
 

@@ -147,6 +147,7 @@ void define_get(Command& command) {
                .required = true});
   command.add({"--ground", &settings.ground,
                "Write blank nodes and graph names as their URIs, as the integral dataset does"});
+  settings.options.add_source_to(command);
   settings.options.add_store_to(command);
   command.example("assay underlay get 'ul:/ipfs/Qm...#/0'");
   command.on_run([&settings]() -> Result<Exit> {

@@ -1,15 +1,14 @@
-// assay underlay query and verify
+// assay underlay query
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include <map>
-
 #include "assay/base/file.hpp"
 #include "assay/base/text.hpp"
-#include "assay/underlay/answer.hpp"
+#include "assay/underlay/subquery.hpp"
 #include "cli/proto/answer.hpp"
 #include "cli/underlay/common.hpp"
+#include "daemon/message_word.hpp"
 
 namespace assay::cli {
 namespace {
@@ -23,6 +22,7 @@ struct QuerySettings {
   std::string format = "nquads";
   bool table = false;
   bool json = false;
+  bool network = false;
   underlay::QueryLimits limits;
   UnderlayOptions options;
 };
@@ -122,9 +122,12 @@ Result<void> print_reply(const Message& question, const Reply& reply,
   return write_stdout(text);
 }
 
-std::string_view why_partial(Outcome outcome) {
+std::string_view why_partial(Outcome outcome, bool is_from_node) {
   if (outcome == Outcome::peers_missing) {
-    return "some peers did not answer";
+    return "some peers did not answer, or lie beyond the hop limit";
+  }
+  if (is_from_node) {
+    return "it is past the node's limits; narrow the query";
   }
   return outcome == Outcome::result_limit
              ? "there are more results than the limit; raise it with --max-results N"
@@ -143,7 +146,48 @@ Result<Reply> ask_own_dataset(UnderlaySession& session, const Message& question,
   return Reply{std::move(solutions), std::move(answer)};
 }
 
+// The paper's nodes state no outcome, and say nothing of a query that has no result.
+Result<Solutions> solutions_for(const underlay::Query& query,
+                                std::span<const underlay::QueryAnswer> parts) {
+  const auto part = std::ranges::find(parts, query.uri, &underlay::QueryAnswer::query);
+  if (part == parts.end() || !part->outcome) {
+    tell("warning: the peer does not say whether it has given every result of " +
+         query.uri.to_string());
+  }
+  if (part == parts.end()) {
+    return Solutions(query.variables);
+  }
+  ASSAY_ASSIGN(const Solutions rows, underlay::solutions_in(query, *part));
+  return underlay::conclude(query, rows, {.results_max = underlay::kJoinRowsMax});
+}
+
+Result<Reply> ask_node(UnderlaySession& session, const Message& question) {
+  ASSAY_ASSIGN(const std::string word, session.transmit("underlay-ask", question));
+  ASSAY_ASSIGN(Message answer, daemon::read_word(word));
+  ASSAY_ASSIGN(const std::vector<underlay::QueryAnswer> parts, underlay::read_answer(answer));
+  std::vector<Solutions> solutions;
+  for (const underlay::Query& query : question.queries()) {
+    ASSAY_ASSIGN(solutions.emplace_back(), solutions_for(query, parts));
+  }
+  return Reply{std::move(solutions), std::move(answer)};
+}
+
+Result<void> check_usage(const QuerySettings& settings, bool asks_node) {
+  const underlay::QueryLimits defaults;
+  if (asks_node && (settings.limits.results_max != defaults.results_max ||
+                    settings.limits.work_max != defaults.work_max)) {
+    return fail(Errc::invalid,
+                "a node sets its own limits: leave out --max-results and --max-steps");
+  }
+  if (settings.network && settings.options.peer) {
+    return fail(Errc::invalid, "choose one of --network and --peer");
+  }
+  return {};
+}
+
 Result<Exit> query(const QuerySettings& settings) {
+  const bool asks_node = settings.network || settings.options.peer;
+  ASSAY_TRY(check_usage(settings, asks_node));
   UnderlaySession session(settings.options);
   ASSAY_ASSIGN(const Message question, session.read(settings.file));
   if (question.queries().empty()) {
@@ -153,7 +197,8 @@ Result<Exit> query(const QuerySettings& settings) {
                               "explicitly typed in messages\" (ul:Query): put the patterns in a "
                               "named graph, and type it ul:Query in the default graph"));
   }
-  ASSAY_ASSIGN(const Reply reply, ask_own_dataset(session, question, settings.limits));
+  ASSAY_ASSIGN(const Reply reply, asks_node ? ask_node(session, question)
+                                            : ask_own_dataset(session, question, settings.limits));
   // The answer names the query only by its URI, so whoever verifies it has to find the text.
   if (const Result<void> kept = session.keep(question); !kept) {
     tell("warning: the query is not kept for `verify`: " + kept.error().describe());
@@ -163,7 +208,7 @@ Result<Exit> query(const QuerySettings& settings) {
   for (std::size_t index = 0; index < reply.solutions.size(); ++index) {
     if (const Outcome outcome = reply.solutions[index].outcome(); outcome != Outcome::complete) {
       tell(fmt::format("the answer to {} is partial: {}", question.queries()[index].uri.to_string(),
-                       why_partial(outcome)));
+                       why_partial(outcome, asks_node)));
       status = Exit::negative_verdict;
     }
   }
@@ -183,90 +228,15 @@ void define_query(Command& command) {
                "For each query; past it the answer is partial and the exit status is 1", "N"});
   command.add({"--max-steps", &settings.limits.work_max,
                "The same for each query's index lookups and quads read", "N"});
+  command.add({"--network", &settings.network, "Ask the store's running node, and so its peers"});
+  settings.options.add_recipient_to(command, "The node to ask", false);
   settings.options.add_to(command);
   command.example("assay underlay query examples/underlay/birth-date.jsonld --table");
   command.on_run([&settings] { return query(settings); });
 }
 
-struct VerifySettings {
-  std::string file = "-";
-  std::vector<std::string> given;
-  bool json = false;
-  UnderlayOptions options;
-};
-
-Result<underlay::Verification> check(const VerifySettings& settings, UnderlaySession& session,
-                                     const Message& answer) {
-  std::map<ipfs::Cid, Message> given;
-  for (const std::string& file : settings.given) {
-    ASSAY_ASSIGN(const Message message, session.read(file));
-    given.emplace(message.cid(), message);
-  }
-  ASSAY_ASSIGN(std::vector<ipfs::Cid> cited, underlay::cited_messages(answer));
-  std::erase_if(cited, [&](const ipfs::Cid& cid) { return given.contains(cid); });
-  if (!cited.empty() && session.store()) {
-    ASSAY_TRY(session.fetch(cited));
-  }
-  return underlay::verify(answer, [&](const ipfs::Cid& cid) -> Result<Message> {
-    Result<Message> message = given.contains(cid) ? given.at(cid) : session.load(cid);
-    if (!message && message.error().code == Errc::not_found) {
-      return fail(Errc::not_found,
-                  fmt::format("cannot verify without {}: give its file with --with, or run `assay "
-                              "node` on a store to ask the network",
-                              underlay::Uri{cid}.to_string()));
-    }
-    return message;
-  });
-}
-
-Result<Exit> verify(const VerifySettings& settings) {
-  UnderlaySession session(settings.options);
-  ASSAY_ASSIGN(const Message answer, session.read(settings.file));
-  ASSAY_ASSIGN(const underlay::Verification found,
-               in_file(input_name(settings.file), check(settings, session, answer)));
-  ASSAY_ASSIGN(const std::vector<underlay::QueryAnswer> parts, underlay::read_answer(answer));
-  const bool is_partial = std::ranges::any_of(parts, [](const underlay::QueryAnswer& part) {
-    return part.outcome.value_or(Outcome::complete) != Outcome::complete;
-  });
-  std::string text;
-  if (settings.json) {
-    const nlohmann::json report = {{"verified", found.faults.empty()},
-                                   {"results", found.results},
-                                   {"cited_triples", found.cited_triples},
-                                   {"implied_triples", found.implied_triples},
-                                   {"peer_triples", found.peer_triples},
-                                   {"partial", is_partial},
-                                   {"faults", found.faults}};
-    text = report.dump() + "\n";
-  } else if (found.faults.empty()) {
-    text = fmt::format("verified: results={} cited-triples={} implied-triples={}\n", found.results,
-                       found.cited_triples, found.implied_triples);
-    if (found.peer_triples > 0) {
-      text += fmt::format("unchecked: {} ul:peer, which only the node knows\n", found.peer_triples);
-    }
-    text += is_partial ? "partial: the answer says that results may be missing\n" : "";
-  } else {
-    text = fmt::format("{}\nnot verified\n", fmt::join(found.faults, "\n"));
-  }
-  ASSAY_TRY(write_stdout(text));
-  return found.faults.empty() ? Exit::success : Exit::negative_verdict;
-}
-
-void define_verify(Command& command) {
-  auto& settings = command.settings<VerifySettings>();
-  command.add({"FILE", &settings.file, "An answer, or its URI"});
-  command.add({"--with", &settings.given,
-               "The query or a cited message, if the store lacks it; may be repeated", "FILE"});
-  add_json_option(command, settings.json);
-  settings.options.add_to(command);
-  command.example("assay underlay query question.jsonld | assay underlay verify");
-  command.on_run([&settings] { return verify(settings); });
-}
-
 const Registration kQuery("underlay query", "Answer a message's queries, citing each source quad",
                           define_query);
-const Registration kVerify("underlay verify", "Check an answer against the messages that it cites",
-                           define_verify);
 
 }  // namespace
 }  // namespace assay::cli
