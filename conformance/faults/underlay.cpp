@@ -138,6 +138,21 @@ Result<Json> ignore_wrong_sources(const Json& args, Reference reference) {
   return reference(changed);
 }
 
+// As if each read brought at most one item: what else a read completes is lost.
+Result<Json> take_one_item_a_read(const Json& args, Reference reference) {
+  ASSAY_ASSIGN(Json reply, reference(args));
+  for (std::size_t index = 0; index < reply.at("lengths").size(); ++index) {
+    Json& lengths = reply["lengths"][index];
+    while (lengths.size() > args.at("arrivals").at(index).size() + 1) {
+      lengths.erase(lengths.size() - 1);
+    }
+  }
+  return reply;
+}
+
+const SeededFault kFraming("underlay/takes-one-item-a-read",
+                           "Loses a CBOR item that arrives together with another",
+                           "underlay.split_cbor", take_one_item_a_read);
 const SeededFault kLineFeed("underlay/hashes-one-more-line-feed",
                             "Hashes the text with the line feed that a shell pipe adds",
                             "underlay.identify", hash_one_more_line_feed);

@@ -46,5 +46,6 @@ struct QueryKind {
 Json draw_question(Draw& draw, const QueryKind& kind);
 
 void add_query_cases(Suite& suite);
+void add_framing_cases(Suite& suite);
 
 }  // namespace assay::conformance::underlay_suite

@@ -221,6 +221,7 @@ void define(Suite& suite) {
               return Json{{"steps", draw_steps(draw, true)}};
             }});
   add_query_cases(suite);
+  add_framing_cases(suite);
 }
 
 const SuiteRegistration kSuite("underlay", "The Underlay: messages, integration and queries",
