@@ -10,7 +10,7 @@
     libserd-dev libsimdjson-dev libsodium-dev libssl-dev libtomlplusplus-dev
     libcrypto++-dev libpugixml-dev libre2-dev libsecp256k1-dev libunistring-dev nlohmann-json3-dev
   )
-  test_packages=(curl gringo python3 virtuoso-opensource-7-bin)
+  test_packages=(chromium curl gringo libpcre2-8-0 python3 python3-rdflib virtuoso-opensource-7-bin)
   lint_packages=(clang-format-16 clang-tidy-22 flake8 git mypy shellcheck)
 }
 
@@ -18,8 +18,25 @@ is_installed() {
   [[ $(dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null) == installed* ]]
 }
 
+has_apt() {
+  command -v dpkg-query >/dev/null && command -v apt-get >/dev/null
+}
+
+# unpack_package NAME FOLDER, for a server that installing would start on every address.
+unpack_package() {
+  if [[ -d $2 ]] || ! has_apt; then
+    return
+  fi
+  (
+    mkdir -p "$2.part" && cd "$2.part"
+    apt-get download -qq "$1" || { apt-get update -qq && apt-get download -qq "$1"; } || exit
+    dpkg-deb --extract "$1"_*.deb "$2"
+  ) >&2 </dev/null
+  rm -rf "$2.part"
+}
+
 install_packages() {
-  if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
+  if ! has_apt; then
     echo "This system has no apt. Assay needs its equivalents of these Debian 12 packages:" >&2
     echo "  $*" >&2
     return

@@ -212,9 +212,9 @@ TEST_F(Sidechain, AnUploadThatTheChainCannotTakeGets503) {
 }
 
 TEST_F(Sidechain, TheExampleNginxConfigurationBalancesThreeNodes) {
-  const char* const nginx = "/usr/sbin/nginx";
-  if (access(nginx, X_OK) != 0) {
-    GTEST_SKIP() << "it needs nginx";
+  const std::string nginx = testing::build_path("nginx/usr/sbin/nginx");
+  if (access(nginx.c_str(), X_OK) != 0) {
+    GTEST_SKIP() << "it needs the nginx that `./run test` unpacks";
   }
   const auto address = [](const Server& server) {
     return server.url.substr(server.url.find("//") + 2);
