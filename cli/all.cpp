@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "bench/run.hpp"
 #include "cli/command.hpp"
 #include "cli/output.hpp"
@@ -24,10 +26,16 @@ Result<void> run_engines(const Settings& settings, reports::Results& results) {
   }
   const bench::Settings quick = {.impls = {"installed"}, .quick = true};
   ASSAY_ASSIGN(results.benchmarks, bench::run(bench::registered_groups(quick), quick));
-  ASSAY_ASSIGN(reports::Simulation swarm,
-               simulation::launch({.scenario = "prototypes", .seed = settings.seed}));
-  results.simulations.push_back(std::move(swarm));
+  for (const char* system : {"prototypes", "underlay", "containers", "ontospace"}) {
+    ASSAY_ASSIGN(reports::Simulation swarm,
+                 simulation::launch({.scenario = system, .seed = settings.seed}));
+    results.simulations.push_back(std::move(swarm));
+  }
   return {};
+}
+
+bool has_wrong_answers(const reports::Simulation& swarm) {
+  return reports::wrong_answers(swarm) > 0;
 }
 
 Result<Exit> run(const Settings& settings) {
@@ -41,19 +49,19 @@ Result<Exit> run(const Settings& settings) {
   ASSAY_TRY(Result<void>(outcome));
   const bool reference_failed = conformance::reference_failed(*results.conformance) ||
                                 reports::reference_failed(*results.benchmarks) ||
-                                reports::wrong_answers(results.simulations.front()) > 0;
+                                std::ranges::any_of(results.simulations, has_wrong_answers);
   return reference_failed ? Exit::negative_verdict : Exit::success;
 }
 
 void define(Command& command) {
   auto& settings = command.settings<Settings>();
-  command.add({"--seed", &settings.seed, "For the generated cases and the swarm", "N"});
+  command.add({"--seed", &settings.seed, "For the generated cases and the swarms", "N"});
   add_output_options(command, settings.output);
   command.example("assay all --out report");
   command.on_run([&settings] { return run(settings); });
 }
 
-const Registration kAll("all", "The main job: conformance, benchmarks, a swarm and their report",
+const Registration kAll("all", "The main job: conformance, benchmarks, swarms and their report",
                         define);
 
 }  // namespace

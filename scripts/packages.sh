@@ -28,7 +28,7 @@ unpack_package() {
     return
   fi
   (
-    mkdir -p "$2.part" && cd "$2.part"
+    mkdir -p "$2.part" && cd "$2.part" || exit
     apt-get download -qq "$1" || { apt-get update -qq && apt-get download -qq "$1"; } || exit
     dpkg-deb --extract "$1"_*.deb "$2"
   ) >&2 </dev/null

@@ -7,9 +7,9 @@
 #include <fstream>
 
 #include "assay/base/file.hpp"
+#include "assay/base/temporary_folder.hpp"
 #include "assay/base/text.hpp"
 #include "bench/benchmark.hpp"
-#include "bench/containers/work_folder.hpp"
 
 namespace assay::bench {
 namespace {
@@ -113,7 +113,7 @@ std::uint64_t peak_memory_of(const std::string& pid_file) {
 }
 
 Result<void> pipe_through_assay(const Stream& stream, Trial& trial) {
-  ASSAY_ASSIGN(const auto folder, make_work_folder());
+  ASSAY_ASSIGN(const auto folder, make_temporary_folder());
   const std::string script = fmt::format(
       "cd {} && echo $$ > pid && exec /proc/{}/exe eris encode -n --block-size {} > urn",
       shell_quote(*folder), getpid(), stream.block_bytes);

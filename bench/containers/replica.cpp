@@ -4,11 +4,11 @@
 #include <atomic>
 
 #include "assay/base/file.hpp"
+#include "assay/base/temporary_folder.hpp"
 #include "assay/containers/author.hpp"
 #include "assay/containers/bundle.hpp"
 #include "assay/rdf/internal/parallel.hpp"
 #include "bench/benchmark.hpp"
-#include "bench/containers/work_folder.hpp"
 
 namespace assay::bench {
 namespace {
@@ -26,7 +26,7 @@ const Ed25519Key& author_key() {
 
 // A set on disk, in a folder of its own.
 struct Set {
-  std::shared_ptr<const std::string> folder;
+  TemporaryFolder folder;
   ContainerId id;
   std::vector<Capability> adds;
 
@@ -36,7 +36,7 @@ struct Set {
 
 Result<std::shared_ptr<Set>> make_set(std::size_t size) {
   auto set = std::make_shared<Set>();
-  ASSAY_ASSIGN(set->folder, make_work_folder());
+  ASSAY_ASSIGN(set->folder, make_temporary_folder());
   ASSAY_ASSIGN(Replica replica, Replica::open(set->replica()));
   Author author(replica, author_key());
   std::vector<std::string> values;
@@ -62,7 +62,7 @@ Result<MergeReport> merge_bundle(const std::string& bundle, const std::string& f
 }
 
 Result<void> merge_afresh(const Set& set, Trial& trial) {
-  ASSAY_ASSIGN(const auto folder, make_work_folder());
+  ASSAY_ASSIGN(const auto folder, make_temporary_folder());
   ASSAY_TRY(trial.time([&] { return merge_bundle(set.bundle(), *folder); }));
   ASSAY_ASSIGN(const Replica replica, Replica::open(*folder));
   ASSAY_ASSIGN(const ContainerState state, replica.state(set.id));

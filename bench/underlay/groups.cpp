@@ -9,6 +9,7 @@
 #include <unordered_map>
 
 #include "assay/base/file.hpp"
+#include "assay/base/temporary_folder.hpp"
 #include "assay/ipfs/disk_store.hpp"
 #include "assay/underlay/integral_dataset.hpp"
 #include "bench/benchmark.hpp"
@@ -36,12 +37,8 @@ class TemporaryStore {
  public:
   static Result<std::shared_ptr<TemporaryStore>> create() {
     const auto store = std::make_shared<TemporaryStore>();
-    std::error_code ignored;
-    std::string folder = fs::temp_directory_path(ignored) / "assay-underlay-XXXXXX";
-    if (mkdtemp(folder.data()) == nullptr) {
-      return fail(Errc::io, "cannot make a temporary folder: set TMPDIR to a folder on a disk");
-    }
-    store->folder_ = folder;
+    ASSAY_ASSIGN(store->folder_, make_temporary_folder());
+    const std::string& folder = store->folder();
     ASSAY_ASSIGN(ipfs::DiskStore blocks, ipfs::DiskStore::open(folder));
     store->blocks_ = std::make_unique<ipfs::DiskStore>(std::move(blocks));
     ASSAY_ASSIGN(IntegralDataset dataset, IntegralDataset::open(*store->blocks_, folder));
@@ -49,15 +46,7 @@ class TemporaryStore {
     return store;
   }
 
-  TemporaryStore() = default;
-  TemporaryStore(const TemporaryStore&) = delete;
-  TemporaryStore& operator=(const TemporaryStore&) = delete;
-  ~TemporaryStore() {
-    std::error_code ignored;
-    fs::remove_all(folder_, ignored);
-  }
-
-  const std::string& folder() const { return folder_; }
+  const std::string& folder() const { return *folder_; }
   IntegralDataset& dataset() { return *dataset_; }
 
   Result<underlay::Uri> integrate(std::string_view text, rdf::Syntax syntax) {
@@ -67,7 +56,7 @@ class TemporaryStore {
   }
 
  private:
-  std::string folder_;
+  TemporaryFolder folder_;
   std::unique_ptr<ipfs::DiskStore> blocks_;
   std::unique_ptr<IntegralDataset> dataset_;
 };

@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "assay/base/file.hpp"
+#include "assay/base/temporary_folder.hpp"
 #include "assay/base/text.hpp"
 #include "cli/onto/chains.hpp"
 #include "conformance/bundled.hpp"
@@ -170,21 +171,14 @@ class Devnet {
   std::vector<Node> nodes_;  // Last, so that they stop before their chain.
 };
 
-Result<fs::path> make_folder(const std::optional<std::string>& wanted) {
+Result<fs::path> make_folder(const std::string& wanted) {
   std::error_code cause;
-  if (!wanted) {
-    std::string pattern = fs::temp_directory_path(cause) / "assay-devnet-XXXXXX";
-    if (cause || mkdtemp(pattern.data()) == nullptr) {
-      return fail(Errc::io, "cannot make a temporary folder; name one with --dir");
-    }
-    return fs::path(pattern);
-  }
-  fs::create_directories(*wanted, cause);
-  if (cause || !fs::is_empty(*wanted, cause)) {
+  fs::create_directories(wanted, cause);
+  if (cause || !fs::is_empty(wanted, cause)) {
     return fail({Errc::invalid, "the chains start empty, so --dir takes a new or empty folder", 0,
-                 0, *wanted});
+                 0, wanted});
   }
-  return fs::absolute(*wanted, cause);
+  return fs::absolute(wanted, cause);
 }
 
 Result<void> run_in(const fs::path& folder, const Settings& settings) {
@@ -203,11 +197,12 @@ Result<Exit> run(const Settings& settings) {
                                            kNodesMax, UINT16_MAX, kBlockMinSeconds));
   }
   conformance::catch_interruptions();
-  ASSAY_ASSIGN(const fs::path folder, make_folder(settings.folder));
-  const Result<void> outcome = run_in(folder, settings);
-  if (std::error_code ignored; !settings.folder) {
-    fs::remove_all(folder, ignored);
+  TemporaryFolder temporary;
+  if (!settings.folder) {
+    ASSAY_ASSIGN(temporary, make_temporary_folder());
   }
+  ASSAY_ASSIGN(const fs::path folder, make_folder(temporary ? *temporary : *settings.folder));
+  const Result<void> outcome = run_in(folder, settings);
   if (!outcome && !conformance::interrupted()) {
     return fail(outcome.error());
   }

@@ -13,6 +13,7 @@
 #include <iostream>
 
 #include "assay/base/file.hpp"
+#include "assay/base/temporary_folder.hpp"
 #include "daemon/remote/http_client.hpp"
 
 namespace assay::daemon::remote {
@@ -34,8 +35,6 @@ class OwnNode {
       kill(process_, SIGKILL);
       waitpid(process_, nullptr, 0);
     }
-    std::error_code ignored;
-    std::filesystem::remove_all(folder_, ignored);
   }
 
   // Returns the URL of its Graph Store.
@@ -43,18 +42,17 @@ class OwnNode {
     std::error_code ignored;
     const std::string program =
         std::filesystem::read_symlink("/proc/self/exe", ignored).replace_filename("assay");
-    std::string folder = std::filesystem::temp_directory_path(ignored) / "assay-graphstore-XXXXXX";
+    ASSAY_ASSIGN(folder_, make_temporary_folder());
     std::array<int, 2> ends{};
-    if (mkdtemp(folder.data()) == nullptr || pipe2(ends.data(), O_CLOEXEC) != 0) {
-      return fail(Errc::io, "cannot make a temporary folder for the node");
+    if (pipe2(ends.data(), O_CLOEXEC) != 0) {
+      return fail(Errc::io, "cannot make a pipe to the node");
     }
-    folder_ = folder;
     unsetenv("ASSAY_ONTO_TOKEN");
     if (process_ = fork(); process_ == 0) {
       prctl(PR_SET_PDEATHSIG, SIGKILL);
       dup2(ends[1], STDOUT_FILENO);
-      execl(program.c_str(), program.c_str(), "onto", "serve", "--store", folder_.c_str(), "--http",
-            "127.0.0.1:0", nullptr);
+      execl(program.c_str(), program.c_str(), "onto", "serve", "--store", folder_->c_str(),
+            "--http", "127.0.0.1:0", nullptr);
       _exit(kCouldNotRun);
     }
     close(ends[1]);
@@ -69,7 +67,7 @@ class OwnNode {
   }
 
  private:
-  std::string folder_;
+  TemporaryFolder folder_;
   pid_t process_ = 0;
 };
 

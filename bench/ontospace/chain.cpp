@@ -1,10 +1,9 @@
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <filesystem>
 #include <map>
 
+#include "assay/base/temporary_folder.hpp"
 #include "assay/ontospace/archive.hpp"
 #include "assay/ontospace/chain/key.hpp"
 #include "assay/ontospace/chain/merkle.hpp"
@@ -39,12 +38,6 @@ std::string document_of(std::size_t triples) {
 class Race {
  public:
   explicit Race(std::size_t triples) : document_(document_of(triples)) {}
-  Race(const Race&) = delete;
-  Race& operator=(const Race&) = delete;
-  ~Race() {
-    std::error_code ignored;
-    std::filesystem::remove_all(folder_, ignored);
-  }
 
   Result<void> attempt(const char* method, Trial& trial) {
     if (!evm_) {
@@ -67,16 +60,11 @@ class Race {
   };
 
   Result<chain::GraphEvent> fill_store() {
-    std::error_code cause;
-    std::string pattern = std::filesystem::temp_directory_path(cause) / "assay-race-XXXXXX";
-    if (cause || mkdtemp(pattern.data()) == nullptr) {
-      return fail(Errc::io, "cannot make a temporary folder");
-    }
-    folder_ = pattern;
+    ASSAY_ASSIGN(folder_, make_temporary_folder());
     constexpr auto kWeave = ontospace::Weave::alg3;
     ASSAY_ASSIGN(const Sha256Digest ihash, ontospace::check_document(document_, kWeave));
     const chain::GraphEvent event{.graph = {"urn:graph", ihash, sha256(document_), 1}, .block = 1};
-    ASSAY_ASSIGN(const auto disk, ontospace::open_folder_disk(folder_));
+    ASSAY_ASSIGN(const auto disk, ontospace::open_folder_disk(*folder_));
     ASSAY_ASSIGN(const auto archive, ontospace::Archive::open(*disk, {}, kWeave));
     ASSAY_TRY(archive->put_document(event.graph.content_digest, document_));
     ASSAY_TRY(archive->append({{event}}, {}));
@@ -88,7 +76,7 @@ class Race {
     ASSAY_ASSIGN(evm_, conformance::Evm::start());
     ASSAY_ASSIGN(const chain::GraphEvent event, fill_store());
     version_ = ontospace::version_of(event.graph).to_string();
-    const conformance::EvmSidechain sidechain{folder_, {event}, 0, event.block + 1};
+    const conformance::EvmSidechain sidechain{*folder_, {event}, 0, event.block + 1};
     ASSAY_TRY(evm_->ask("evm.prepare_race", {{"sidechain", sidechain.to_json()}}));
     for (int run = 0; run < kWarmUpRuns; ++run) {
       for (const char* method : {kPrecompile, kOpcode, kOracle}) {
@@ -129,7 +117,7 @@ class Race {
   }
 
   const std::string document_;
-  std::string folder_;
+  TemporaryFolder folder_;
   std::string version_;
   std::optional<conformance::Evm> evm_;
   std::map<std::string, std::vector<Cost>> costs_;
@@ -190,12 +178,11 @@ std::vector<Group> define(const Settings& /*settings*/) {
        .title = "A contract gets a graph: directly, or from an oracle",
        .description =
            "The paper claims that a direct read is an order of magnitude faster. All three ways "
-           "run "
-           "on one EVM (EthereumJS, Prague) and one node's store, from a signed transaction until "
+           "run on one EVM (EthereumJS, Prague) and one node's store, from a signed transaction "
+           "until "
            "the contract has the graph. The oracle answers at once and is trusted. No time passes "
            "between blocks; where it does, the count of blocks decides. The notes under the "
-           "figures "
-           "give gas, transactions and blocks, and say where the claim holds.",
+           "figures give gas, transactions and blocks, and say where the claim holds.",
        .benchmarks = {contract_read(10, false), contract_read(100, true),
                       contract_read(1000, false)}},
       {.id = "onto/merkle",
