@@ -32,8 +32,14 @@ function(assay_precompile target)
 endfunction()
 
 # Sets `sources` and `test_sources` to this folder's files, less those that match `exclude`.
+# A subfolder with a CMakeLists.txt of its own is left to that.
 function(assay_find_sources exclude)
   file(GLOB_RECURSE found CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
+  file(GLOB separate RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */CMakeLists.txt)
+  list(TRANSFORM separate REPLACE "CMakeLists.txt$" "")
+  foreach(subfolder IN LISTS separate)
+    list(FILTER found EXCLUDE REGEX "^${subfolder}")
+  endforeach()
   set(found_tests ${found})
   list(FILTER found_tests INCLUDE REGEX "_test\\.cpp$")
   list(FILTER found EXCLUDE REGEX "_test\\.cpp$")

@@ -1,11 +1,9 @@
 pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 
 # The node as a service, which commands can run too; its settings; and the gateway's answers.
-assay_harness_library(daemon LIGHT EXCLUDE "^(onto|program|remote)/"
-  LINK assay::node absl::strings fmt::fmt
-  TEST_LINK assay_remote)
+assay_harness_library(daemon LIGHT EXCLUDE "^program/" LINK assay::node absl::strings fmt::fmt)
 
-# The only target that links cpp-httplib, which brings OpenSSL's shared libraries with it.
+# Apart from `assay`, because cpp-httplib brings OpenSSL's shared libraries with it.
 assay_find_sources("")
 list(FILTER sources INCLUDE REGEX "^program/")
 add_executable(assay-node ${sources})

@@ -91,7 +91,7 @@ class Script {
     if (step.contains("block")) {
       ASSAY_TRY(mine(step.at("block")));
     } else if (step.contains("reorganise")) {
-      sandbox_.chain().reorganise(std::min<std::uint64_t>(step.at("reorganise"), blocks_));
+      sandbox_.chain().reorganise(std::min(step.at("reorganise").get<std::uint64_t>(), blocks_));
     } else if (step.contains("serve")) {
       const Json& offer = step.at("serve");
       ASSAY_ASSIGN(const chain::Hash digest, hash_of(offer.at("digest")));

@@ -101,7 +101,7 @@ class Follower {
     if (step.contains("block")) {
       blocks_.push_back(step.at("block"));
     } else if (step.contains("reorganise")) {
-      const std::size_t depth = std::min<std::size_t>(step.at("reorganise"), blocks_.size());
+      const std::size_t depth = std::min(step.at("reorganise").get<std::size_t>(), blocks_.size());
       std::fill(blocks_.end() - static_cast<std::ptrdiff_t>(depth), blocks_.end(), Json::array());
     } else if (step.contains("serve") && !serve(step.at("serve"))) {
       return false;

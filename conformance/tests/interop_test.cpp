@@ -135,7 +135,6 @@ class Interop : public ::testing::Test {
   const Bytes their_data = Bytes(kMebibyte, 't');
   const ipfs::Cid their_cid = must(ipfs::BlockView::hash_v1(ipfs::Codec::raw, their_data)).cid();
 
- private:
   void start_theirs(const char* key_type) {
     const Json block{{"cid", their_cid.to_string()}, {"data", to_base64(their_data)}};
     const Json started =
@@ -143,6 +142,7 @@ class Interop : public ::testing::Test {
     theirs = must(p2p::Multiaddr::parse(started.at("address").get<std::string>()));
   }
 
+ private:
   Bytes ask_them(const p2p::KademliaMessage& request) {
     return must(ours->wait_for<Bytes>([&](node::Node& node, const auto& done) {
       node.host().request(node.host().connected_peer(*theirs.peer), p2p::Protocol::kademlia,

@@ -87,7 +87,9 @@ class Speller {
       value = with_unreduced_scalar(value, 1);
     }
     std::string text = to_base64(value);
-    text.resize(flaw_ == "unpadded" ? text.size() - 2 : text.size());
+    if (flaw_ == "unpadded") {
+      std::erase(text, '=');
+    }
     say(kRdf + "type", atom(signify + "Signature"));
     say(signify + "message", atom(message));
     say(signify + "publicKey", key(signer));
