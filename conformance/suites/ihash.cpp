@@ -226,6 +226,14 @@ void add_names(Suite& suite) {
   };
   suite.add({"name/valid", "A name gives its hash and its time", ruling("Versions")}, law,
             Generator{draw_name});
+  const auto draw_padded_name = [draw_name](Draw& draw) {
+    const std::string name = draw_name(draw).at("name");
+    const std::string extra = draw.pick({" ", "\n", "\r", "\t", "/", ":", "x"});
+    return Json{{"name", draw.chance(30) ? extra + name : name + extra},
+                {"flaw", "a character before or after the name"}};
+  };
+  suite.add({"name/padded", "Nothing may stand beside a name", ruling("Versions")}, law,
+            Generator{draw_padded_name});
   const std::string start = "did:ihash:" + std::string(63, 'a');
   const std::array<std::array<std::string, 3>, 9> flawed = {{
       {"upper-case", start + "A:1", "upper-case hex"},

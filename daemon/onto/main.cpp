@@ -58,11 +58,7 @@ class Body {
  private:
   bool receive(const httplib::ContentReceiver& receiver) {
     const httplib::ContentReader* reader = std::exchange(reader_, nullptr);
-    if (reader == nullptr) {
-      return true;
-    }
-    const auto any_part = [](const httplib::MultipartFormData& /*part*/) { return true; };
-    return request_.is_multipart_form_data() ? (*reader)(any_part, receiver) : (*reader)(receiver);
+    return reader == nullptr || (*reader)(receiver);
   }
 
   const httplib::Request& request_;
@@ -95,6 +91,8 @@ void handle(Shell& shell, const httplib::Request& raw, httplib::Response& respon
     std::string& joined = request.headers[absl::AsciiStrToLower(name)];
     joined += joined.empty() ? value : ", " + value;
   }
+  // It would also parse a multipart form, and put its own status in the place of our refusal.
+  const_cast<httplib::Request&>(raw).headers.erase("Content-Type");
   fill(response, shell.answer(request));
   body.skip(2 * shell.body_max_bytes());
 }

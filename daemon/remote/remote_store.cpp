@@ -1,6 +1,7 @@
 #include "daemon/remote/remote_store.hpp"
 
 #include <fmt/core.h>
+#include <nlohmann/json.hpp>
 
 #include <algorithm>
 
@@ -59,16 +60,45 @@ bool gives_graph(sparql::Form form) {
   return form == sparql::Form::construct || form == sparql::Form::describe;
 }
 
-// Every store writes Turtle, from which we make the other syntaxes.
+// Every store writes Turtle and JSON, from which we make the other forms of a graph or a boolean.
 std::string type_to_ask_for(sparql::Form form, const sparql::Format& wanted) {
   const auto formats = formats_of(form);
-  const std::string_view name = gives_graph(form) ? "turtle" : wanted.name;
+  std::string_view name = wanted.name;
+  if (form != sparql::Form::select) {
+    name = gives_graph(form) ? "turtle" : "json";
+  }
   return std::string(std::ranges::find(formats, name, &sparql::Format::name)->media_type);
 }
 
-Result<std::string> convert(const std::string& turtle, const sparql::Format& wanted) {
-  sparql::Answer answer{.form = sparql::Form::construct};
-  ASSAY_ASSIGN(answer.dataset, rdf::read_turtle(turtle, "", &answer.prefixes));
+// Virtuoso answers ASK with a table of its own making, which has the row 1 if the answer is yes.
+Result<bool> read_boolean(const std::string& text) {
+  using nlohmann::json;
+  try {
+    const json answer = json::parse(text);
+    if (answer.contains("boolean")) {
+      return answer.at("boolean").get<bool>();
+    }
+    const std::string column = "__ASK_RETVAL";
+    if (answer.at("head").at("vars").at(0) == column) {
+      const json& rows = answer.at("results").at("bindings");
+      return !rows.empty() && rows.at(0).at(column).at("value") == "1";
+    }
+  } catch (const json::exception& error) {
+    return fail(Errc::bad_syntax, error.what());
+  }
+  return fail(Errc::bad_syntax, "it has no boolean");
+}
+
+Result<std::string> convert(std::string body, sparql::Form form, const sparql::Format& wanted) {
+  if (form == sparql::Form::select) {
+    return body;
+  }
+  sparql::Answer answer{.form = form};
+  if (form == sparql::Form::ask) {
+    ASSAY_ASSIGN(answer.is_true, read_boolean(body));
+  } else {
+    ASSAY_ASSIGN(answer.dataset, rdf::read_turtle(body, "", &answer.prefixes));
+  }
   return write_answer(answer, wanted.name);
 }
 
@@ -90,10 +120,9 @@ sparql::Response relay(Result<HttpReply> reply, sparql::Form form, const sparql:
     return bad_gateway(
         fmt::format("the external store answered with {}; ask for another format", quote(type)));
   }
-  Result<std::string> body = gives_graph(form) ? convert(reply->body, wanted)
-                                               : Result<std::string>(std::move(reply->body));
+  Result<std::string> body = convert(std::move(reply->body), form, wanted);
   if (!body) {
-    return bad_gateway("the external store's answer is not Turtle: " + body.error().describe());
+    return bad_gateway("the external store's answer cannot be read: " + body.error().describe());
   }
   return {200,
           fmt::format("{}{}", wanted.media_type,

@@ -6,6 +6,7 @@
 #include "assay/ipfs/memory_store.hpp"
 #include "assay/p2p/network_test.hpp"
 #include "assay/underlay/answer.hpp"
+#include "assay/underlay/internal/instances.hpp"
 
 namespace assay::node {
 namespace {
@@ -134,10 +135,16 @@ TEST_F(Forwarding, GivesWhatOneNodeWithAllTheDataWould) {
     const underlay::Solutions expected = must(client.dataset.solve(asked.queries()[0]));
     const underlay::Solutions joined = must(network.await<std::vector<underlay::Solutions>>(
         [&](auto done) { ring[0].service.solve(asked, done); }))[0];
-    ASSERT_EQ(joined.size(), expected.size()) << asked.nquads();
-    for (std::size_t row = 0; row < expected.size(); ++row, ++results) {
-      EXPECT_EQ(joined.values(row), expected.values(row)) << asked.nquads();
-    }
+    // Where two bindings give one graph, either may stand for it, so compare the graphs.
+    const auto graphs_of = [&query = asked.queries()[0]](const underlay::Solutions& rows) {
+      std::multiset<std::vector<underlay::internal::TripleView>> graphs;
+      for (std::size_t row = 0; row < rows.size(); ++row) {
+        graphs.insert(underlay::internal::Instances(query).graph_of(rows.values(row)));
+      }
+      return graphs;
+    };
+    EXPECT_EQ(graphs_of(joined), graphs_of(expected)) << asked.nquads();
+    results += expected.size();
   }
   EXPECT_GT(results, 60U);
 }

@@ -77,6 +77,8 @@ std::map<rdf::Term, ResultGraph> read_graphs(const Message& answer) {
       const Result<Uri> source = parse_reference(rdf::TermView(answer.spelling(quad.object)));
       if (source && source->kind == Uri::Kind::quad) {
         graphs[quad.subject].sources.push_back(*source);
+      } else {
+        graphs[quad.subject].other_sources.push_back(text(quad.object));
       }
     }
   }

@@ -26,6 +26,7 @@ struct ResultGraph {
   std::string label;  // Such as "_:c14n0".
   std::vector<Triple> triples;
   std::vector<Uri> sources;
+  std::vector<std::string> other_sources;  // The spellings of those that are no quad's URI.
 };
 
 // What an answer says of one query.

@@ -183,6 +183,9 @@ Result<void> Verifier::check_uncited(const ResultGraph& result, const Triple& tr
 Result<void> Verifier::check_provenance(const ResultGraph& result) {
   std::set<Triple> stated;
   std::ranges::transform(result.triples, std::inserter(stated, stated.end()), folded);
+  for (const std::string& source : result.other_sources) {
+    fault(result, fmt::format("cites {}, which is not the URI of a quad", quote(source)));
+  }
   std::set<Triple> cited;
   for (const Uri& source : result.sources) {
     ASSAY_ASSIGN(const Message* origin, message(source.message));

@@ -5,6 +5,8 @@
 
 /* global document, getComputedStyle */
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { chromium } from 'playwright-core';
 
 const [executablePath, url, token, otherUrl] = process.argv.slice(2);
@@ -112,17 +114,17 @@ async function query() {
   }
 }
 
-// The test's own page, on another port, sends what a browser lets through with no preflight.
+// A page on another port posts a form, which a browser sends with no preflight.
 async function tryToWriteFromAnotherOrigin() {
-  const origin = `${url}/elsewhere`;
-  await page.route(origin, (route) => route.fulfill({ contentType: 'text/html', body: '' }));
-  await page.goto(origin);
   const target = `${otherUrl}/ontonode/rdf-graph-store?graph=urn:g`;
-  const [response] = await Promise.all([
-    page.waitForResponse(target),
-    page.evaluate((to) => fetch(to, { method: 'POST', mode: 'no-cors', body: '' })
-      .then(() => {}, () => {}), target),
-  ]);
+  const elsewhere = createServer((_request, reply) => {
+    reply.setHeader('Content-Type', 'text/html');
+    reply.end(`<form method="post" enctype="text/plain" action="${target}"><button>Send</button>`);
+  });
+  await once(elsewhere.listen(0, '127.0.0.1').unref(), 'listening');
+  const { port } = /** @type {import('node:net').AddressInfo} */ (elsewhere.address());
+  await page.goto(`http://127.0.0.1:${port}/`);
+  const [response] = await Promise.all([page.waitForResponse(target), press('Send')]);
   assert.equal(response.status(), 403);
 }
 

@@ -44,12 +44,14 @@ class Model {
       if (part != "root") {
         replica.rests.insert(identity_.at(index));
       }
+      (part == "all" ? replica.handed_whole : split_).insert(identity_.at(index));
     }
     if (step.contains("from")) {
       Replica source = replicas_[step.at("from")];
       replica.roots.merge(source.roots);
       replica.rests.merge(source.rests);
     }
+    handed_whole_ = replica.handed_whole;
     held_.clear();
     for (const std::size_t index : replica.roots) {
       const bool whole = built_[index].blocks.size() == 1 || replica.rests.contains(index);
@@ -73,9 +75,22 @@ class Model {
     return {{"kind", objects_[container].at("is")}, {"values", values}};
   }
 
+  // A merge may leave out what is obsolete, and so may never complete a part that came earlier.
+  // That part is pending, and rightly kept.
+  bool must_forget(std::size_t index) const {
+    index = identity_.at(index);
+    return is_obsolete(index) && (!split_.contains(index) || handed_whole_.contains(index));
+  }
+
+ private:
+  struct Replica {
+    Indexes roots;
+    Indexes rests;
+    Indexes handed_whole;  // In one delivery.
+  };
+
   // A removed Add or a losing Update.
   bool is_obsolete(std::size_t index) const {
-    index = identity_.at(index);
     if (!held_.contains(index) || !objects_[index].contains("in")) {
       return false;
     }
@@ -90,12 +105,6 @@ class Model {
       return (removes || beats) && is_authorised(other);
     });
   }
-
- private:
-  struct Replica {
-    Indexes roots;
-    Indexes rests;
-  };
 
   bool is(std::size_t index, std::string_view kind, std::size_t container) const {
     const Json& object = objects_[index];
@@ -133,7 +142,9 @@ class Model {
   std::vector<std::string> urns_;
   std::vector<std::size_t> identity_;  // The first object with the same bytes.
   std::map<std::size_t, Replica> replicas_;
+  Indexes split_;  // Delivered in part, to any replica.
   Indexes held_;
+  Indexes handed_whole_;
 };
 
 Json sorted_state(Json state) {
@@ -198,7 +209,7 @@ void judge_history(const Json& input, Trial& trial) {
       }
     }
     for (const std::size_t kept : outcome.value("held", std::vector<std::size_t>())) {
-      if (model.is_obsolete(kept)) {
+      if (model.must_forget(kept)) {
         return trial.fail({"keeps what it should forget", "dropped", "held",
                            fmt::format("object {} after step {}", kept, step + 1),
                            ruling("forgetting drops removed Adds and superseded Updates")});

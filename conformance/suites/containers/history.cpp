@@ -198,6 +198,9 @@ class Drawer {
     if (draw_.feature("two containers", 40)) {
       define_container();
     }
+    if (draw_.chance(mix_.delegation / 3)) {
+      pass_a_grant_on();
+    }
     draw_.repeat(draw_.chance(85) ? 4 : 1, 12, [this] { operate(); });
     return {{"objects", objects_}, {"steps", steps()}};
   }
@@ -278,6 +281,17 @@ class Drawer {
       objects_.push_back(
           {{"is", "claim"}, {"of", index}, {"predicate", kRdf + "value"}, {"value", "urn:x:evil"}});
     }
+  }
+
+  // The root grants a key, which grants another, which writes. Chance seldom makes such a chain.
+  void pass_a_grant_on() {
+    const auto sign = [this](Json operation, std::size_t key) {
+      const std::size_t index = push(std::move(operation), 0);
+      push({{"is", "signature"}, {"of", index}, {"key", key}}, 0);
+    };
+    sign({{"is", "grant"}, {"in", 0}, {"key", 2}}, objects_[0].at("key"));
+    sign({{"is", "grant"}, {"in", 0}, {"key", 3}}, 2);
+    sign(operation(0), 3);
   }
 
   // Most often a key that some grant names.

@@ -153,7 +153,22 @@ void judge_history(const Json& input, Trial& trial) {
   }
 }
 
+Json draw_named_by_iri(Draw& draw) {
+  Quads quads = draw_message(draw).quads;
+  quads.push_back(parse("<urn:a> <urn:p> <urn:b> <urn:g> .\n").front());
+  return {{"nquads", write_nquads(disguise(draw, quads))}};
+}
+
+void judge_named_by_iri(const Json& input, Trial& trial) {
+  trial.must_reject("underlay.identify", input, "an IRI as a graph's name");
+}
+
 void add_refusals(Suite& suite) {
+  suite.add({.id = "refuse/iri-graph-name",
+             .title = "Refuses an IRI as a graph's name",
+             .clause = ruling("a graph name that the paper gives no meaning is refused"),
+             .share = 0.1},
+            {{"underlay.identify"}, judge_named_by_iri}, Generator{draw_named_by_iri});
   const auto add = [&](const std::string& id, const std::string& flaw, const Clause& clause,
                        const std::string& operation, const Json& args) {
     const auto judge = [=](const Json& input, Trial& trial) {
@@ -162,9 +177,6 @@ void add_refusals(Suite& suite) {
     suite.add({"refuse/" + id, "Refuses " + flaw, clause}, {{operation}, judge}, args);
   };
   const std::string query = "_:s <urn:p> _:o _:q .\n_:q" + kTypedAsQuery;
-  add("iri-graph-name", "an IRI as a graph's name",
-      ruling("a graph name that the paper gives no meaning is refused"), "underlay.identify",
-      {{"nquads", "<urn:a> <urn:p> <urn:b> <urn:g> .\n"}});
   add("blank-predicate", "a blank predicate outside a query",
       ruling("only a query may be generalized RDF"), "underlay.identify",
       {{"nquads", query + "<urn:a> _:p <urn:b> _:g .\n"}});

@@ -197,7 +197,7 @@ TEST(Deployment, ReadsBackAndNamesWhatIsWrong) {
   EXPECT_TRUE(fails(with("0x06", "0x"), Errc::invalid, "\"parent.anchor\" must be an address"));
   EXPECT_TRUE(fails(with("registry", "x"), Errc::invalid, "\"sidechain.registry\" is missing"));
   EXPECT_TRUE(fails(with("Exponent\": 8", "Exponent\": 64"), Errc::invalid, "at most 16"));
-  EXPECT_TRUE(fails(with("\"both\"", "both"), Errc::bad_syntax, "3:12"));
+  EXPECT_TRUE(fails(with("\"both\"", "both"), Errc::bad_syntax, "line 3, column 12"));
   EXPECT_TRUE(
       fails(parse_deployment(std::string(30'000, '[') + std::string(30'000, ']')), Errc::invalid));
 }
