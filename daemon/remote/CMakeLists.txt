@@ -1,5 +1,5 @@
 # The client of other people's stores. Like cpp-httplib itself, it is not for `assay` to link.
-add_library(assay_remote STATIC http_client.cpp remote_store.cpp)
+add_library(assay_remote STATIC authorization.cpp http_client.cpp remote_store.cpp)
 assay_set_warnings(assay_remote)
 target_compile_options(assay_remote PRIVATE $<$<CONFIG:Release>:-O1>)
 target_include_directories(assay_remote PUBLIC ${PROJECT_SOURCE_DIR})

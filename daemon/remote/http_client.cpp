@@ -1,12 +1,14 @@
 #include "daemon/remote/http_client.hpp"
 
 #include <absl/strings/ascii.h>
-#include <absl/strings/match.h>
 #include <fmt/core.h>
 #include <httplib.h>
 
+#include <random>
+
 #include "assay/base/file.hpp"
 #include "assay/base/text.hpp"
+#include "daemon/remote/authorization.hpp"
 
 namespace assay::daemon::remote {
 namespace {
@@ -48,11 +50,6 @@ Result<HttpReply> exchange(httplib::Client& client, const HttpCall& call) {
   request.path = call.url.target;
   request.headers.insert(call.headers.begin(), call.headers.end());
   request.body = call.body;
-  // The library answers a Digest challenge itself, so a second response may begin.
-  request.response_handler = [&](const httplib::Response& /*response*/) {
-    reply.body.clear();
-    return true;
-  };
   request.content_receiver = [&](const char* data, std::size_t size, std::uint64_t /*offset*/,
                                  std::uint64_t /*total*/) {
     return reply.body.append(data, size).size() <= call.reply_max_bytes &&
@@ -76,6 +73,21 @@ Result<HttpReply> exchange(httplib::Client& client, const HttpCall& call) {
     joined += joined.empty() ? value : ", " + value;
   }
   return reply;
+}
+
+// A server may refuse a long body before it has read it, and the refusal is then lost with the
+// connection. A GET gets the same challenge. The library's own Digest support cannot do this.
+std::string find_challenge(httplib::Client& client, const HttpCall& call,
+                           const Result<HttpReply>& first_reply) {
+  const auto challenge_in = [](const Result<HttpReply>& reply) {
+    const std::string name = "www-authenticate";
+    const bool is_challenge = reply && reply->status == 401 && reply->headers.contains(name);
+    return is_challenge ? reply->headers.at(name) : "";
+  };
+  if (first_reply || call.body.empty()) {
+    return challenge_in(first_reply);
+  }
+  return challenge_in(exchange(client, {.method = "GET", .url = call.url}));
 }
 
 }  // namespace
@@ -128,17 +140,22 @@ Result<HttpReply> send(const HttpCall& call, const Credentials& credentials) {
   client.set_connection_timeout(kConnectingTimeMax);
   client.set_read_timeout(call.time_max);
   client.set_write_timeout(call.time_max);
-  client.set_digest_auth(credentials.user, credentials.password);
   if (!credentials.bearer_token.empty()) {
     client.set_bearer_token_auth(credentials.bearer_token);
   }
-  ASSAY_ASSIGN(HttpReply reply, exchange(client, call));
-  if (reply.status == 401 && !credentials.user.empty() &&
-      absl::StartsWithIgnoreCase(reply.headers["www-authenticate"], "Basic")) {
-    client.set_basic_auth(credentials.user, credentials.password);
-    return exchange(client, call);
+  Result<HttpReply> reply = exchange(client, call);
+  if (credentials.user.empty()) {
+    return reply;
   }
-  return reply;
+  std::random_device entropy;
+  const std::string client_nonce = fmt::format("{:08x}{:08x}", entropy(), entropy());
+  const auto authorization =
+      authorization_for(find_challenge(client, call, reply), call, credentials, client_nonce);
+  if (!authorization) {
+    return reply;
+  }
+  client.set_default_headers({{"Authorization", *authorization}});
+  return exchange(client, call);
 }
 
 }  // namespace assay::daemon::remote

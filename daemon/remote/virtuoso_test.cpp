@@ -65,7 +65,8 @@ ask() { curl -sS -H "Accept: ${2:-text/csv}" --data-urlencode "query=$1" "$node/
 echo '<urn:s> <urn:name> "foreign" .' | put --digest -u dba:dba "$store/sparql-graph-crud-auth?graph=urn:x"
 echo '<urn:s> <urn:name> "old" .' | put "$node/rdf-graph-store?graph=urn:g"
 echo '<urn:s> <urn:name> "new"; <urn:p> [ <urn:q> 042 ] .' | put "$node/rdf-graph-store?graph=urn:g"
-seq 12000 | sed 's/.*/<urn:n&> <urn:count> "a long enough text, number &" ./' | put "$node/rdf-graph-store?graph=urn:big"
+# More rows than Debian's limit, and more bytes than a socket takes before the store asks who we are.
+seq 12000 | sed "s/.*/<urn:n&> <urn:count> '$(printf %0700d 0) &' ./" | put "$node/rdf-graph-store?graph=urn:big"
 
 ask 'SELECT ?name { ?s <urn:name> ?name }' > latest
 ask 'SELECT ?name { GRAPH ?g { ?s <urn:name> ?name } } ORDER BY ?name' > versions
