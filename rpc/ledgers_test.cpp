@@ -139,6 +139,7 @@ TEST_P(Ledgers, ThreadsShareAnAccount) {
   constexpr std::uint64_t kThreads = 3;
   constexpr std::uint64_t kEach = 23;  // In all, more than one batch of requests reads.
   std::vector<std::jthread> threads;
+  threads.reserve(kThreads);
   for (std::uint64_t thread = 0; thread < kThreads; ++thread) {
     threads.emplace_back([this, thread] {
       for (std::uint64_t time = 1; time <= kEach; ++time) {

@@ -63,7 +63,7 @@ class Race {
     ASSAY_ASSIGN(folder_, make_temporary_folder());
     constexpr auto kWeave = ontospace::Weave::alg3;
     ASSAY_ASSIGN(const Sha256Digest ihash, ontospace::check_document(document_, kWeave));
-    const chain::GraphEvent event{.graph = {"urn:graph", ihash, sha256(document_), 1}, .block = 1};
+    chain::GraphEvent event{.graph = {"urn:graph", ihash, sha256(document_), 1}, .block = 1};
     ASSAY_ASSIGN(const auto disk, ontospace::open_folder_disk(*folder_));
     ASSAY_ASSIGN(const auto archive, ontospace::Archive::open(*disk, {}, kWeave));
     ASSAY_TRY(archive->put_document(event.graph.content_digest, document_));

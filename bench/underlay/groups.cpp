@@ -36,7 +36,7 @@ constexpr double kQuerySpeedup = 3;
 class TemporaryStore {
  public:
   static Result<std::shared_ptr<TemporaryStore>> create() {
-    const auto store = std::make_shared<TemporaryStore>();
+    auto store = std::make_shared<TemporaryStore>();
     ASSAY_ASSIGN(store->folder_, make_temporary_folder());
     const std::string& folder = store->folder();
     ASSAY_ASSIGN(ipfs::DiskStore blocks, ipfs::DiskStore::open(folder));

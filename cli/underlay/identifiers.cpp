@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "assay/base/file.hpp"
 #include "assay/rdf/nquads.hpp"
 #include "assay/underlay/vocabulary.hpp"

@@ -136,9 +136,9 @@ TEST_F(Underlay, LoadsOnlyContextsThatCarryTheirHash) {
   expect_exit(2, "url=https://example.org/c; " + identify, "cryptographic resource integrity");
   expect_exit(2, "url=ipfs://$(assay ipfs add --only-hash context.json); " + identify,
               "assay ipfs add");
+  const std::string add_and_identify = "$(assay ipfs add context.json); " + identify;
   for (const std::string scheme : {"url=ipfs://", "url=dweb:/ipfs/"}) {
-    EXPECT_THAT(out(scheme + "$(assay ipfs add context.json); " + identify),
-                StartsWith("_:c14n0 <urn:name> \"Ada\""));
+    EXPECT_THAT(out(scheme + add_and_identify), StartsWith("_:c14n0 <urn:name> \"Ada\""));
   }
 }
 

@@ -131,7 +131,7 @@ class Follower {
       result["documents"][version_name(event)] = to_base64(bytes);
       const std::optional<Quads> triples = read_version_document(bytes);
       if (triples && !has_vicious_circle(*triples) && is_graph_name(event.at("name")) &&
-          interwoven_hash(*triples, weave_) == event.at("ihash")) {
+          interwoven_hash(*triples, weave_) == event.at("ihash").get<std::string>()) {
         histories[event.at("name")].push_back(event);
       } else {
         result["void"].push_back(event.at("index"));

@@ -137,10 +137,10 @@ Result<std::unique_ptr<Archive>> Archive::open(Disk& disk, const chain::Hash& si
                                                Weave weave, Events events) {
   ASSAY_TRY(claim(disk, sidechain, weave));
   if (events == Events::forget) {
-    ASSAY_ASSIGN(const std::vector<std::string> paths, disk.list(kEventsFolder));
-    // The last first, so that a crash leaves no gap.
-    for (auto path = paths.rbegin(); path != paths.rend(); ++path) {
-      ASSAY_TRY(disk.remove(*path));
+    ASSAY_ASSIGN(std::vector<std::string> paths, disk.list(kEventsFolder));
+    std::ranges::reverse(paths);  // The last first, so that a crash leaves no gap.
+    for (const std::string& path : paths) {
+      ASSAY_TRY(disk.remove(path));
     }
   }
   std::unique_ptr<Archive> archive(new Archive(disk));

@@ -46,7 +46,7 @@ Result<Uri> parse_reference(rdf::TermView term) {
 }
 
 Result<Uri> parse_query_uri(rdf::TermView term) {
-  const Result<Uri> uri = parse_reference(term);
+  Result<Uri> uri = parse_reference(term);
   if (!uri || uri->kind != Uri::Kind::blank_node) {
     return fail(Errc::invalid, fmt::format("the answer is to {}, which is not the URI of a query",
                                            quote(term.text())));

@@ -114,6 +114,7 @@ Result<bool> remove_message(rdf::QuadTransaction& change, const ipfs::Cid& messa
   }
   ASSAY_ASSIGN(const Record record, Record::decode(message, content));
   std::vector<std::string> graphs;
+  graphs.reserve(record.graph_count());
   for (std::size_t index = 0; index < record.graph_count(); ++index) {
     graphs.push_back(internal::spell(record.graph(index)));
   }

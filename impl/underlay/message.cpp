@@ -187,7 +187,7 @@ Result<Message> Message::from_dataset(rdf::Dataset dataset, const rdf::Canonical
   ASSAY_TRY(check_queries(dataset, query_graphs));
 
   const auto contents = std::make_shared<Contents>(Contents{.input = std::move(dataset)});
-  const Message message(contents);
+  Message message(contents);
   ASSAY_ASSIGN(contents->form,
                rdf::generalized_canonical_form(contents->input, {.work_max = options.work_max}));
   ASSAY_ASSIGN(contents->uri.message, ipfs::unixfs_cid(message.nquads()));

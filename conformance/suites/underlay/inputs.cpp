@@ -193,7 +193,8 @@ Json draw_steps(Draw& draw, bool disintegrates) {
 
 Json draw_question(Draw& draw, const QueryKind& kind) {
   Json args = {{"steps", draw_steps(draw, kind.disintegrates)}, {"node", kPeerIds[0]}};
-  args["peers"] = std::vector(kPeerIds.begin() + 1, kPeerIds.begin() + 1 + draw.below(3));
+  const auto peers = std::span(kPeerIds).subspan(1, draw.below(3));
+  args["peers"] = std::vector(peers.begin(), peers.end());
   const oracle::Entailments facts = entailed_by(args);
   Quads message;
   draw.repeat(kind.several ? 2 : 1, kind.several ? 3 : 1,

@@ -70,9 +70,10 @@ TEST(Reconciler, OneDifferenceAmongManyCostsLittle) {
 
 TEST(Reconciler, RefusesMalformedRanges) {
   const std::string id(64, '7');
+  const std::string id_twice = id + id;
   for (const std::string& hex :
        std::vector<std::string>{"21", "00", "0003", "000100", "00000000", "010500010400", "010000",
-                                "0002ffffffffffffffff7f", "000202" + id + id, "01100201" + id}) {
+                                "0002ffffffffffffffff7f", "000202" + id_twice, "01100201" + id}) {
     Reconciler client(Role::client, {});
     EXPECT_TRUE(fails(client.respond(from_hex(hex).value()), Errc::bad_syntax)) << hex;
   }

@@ -34,6 +34,7 @@ std::string_view Instances::term(std::span<const std::string_view> values, std::
 
 std::vector<TripleView> Instances::graph_of(std::span<const std::string_view> values) const {
   std::vector<TripleView> graph;
+  graph.reserve(columns_.size());
   for (std::size_t pattern = 0; pattern < columns_.size(); ++pattern) {
     graph.push_back({term(values, pattern, 0), term(values, pattern, 1), term(values, pattern, 2)});
   }

@@ -35,7 +35,7 @@ Bytes Record::encode(const Message& message) {
 }
 
 Result<Record> Record::decode(ipfs::Cid message, ByteView content) {
-  const Record record(std::move(message), content);
+  Record record(std::move(message), content);
   if (content.size() >= kHeadWords * kWordBytes) {
     const std::size_t named = record.graph_count() - 1;
     const std::size_t words = kHeadWords + named + (named > 0 ? record.quad_count() : 0);

@@ -96,7 +96,7 @@ class Parser {
   Pattern group();
   Group unfiltered_group();
   bool group_element(Group& group);
-  void apply_filter(Pattern& pattern, Expression condition);
+  void apply_filter(Pattern& pattern, Expression condition) const;
   Pattern group_or_union();
   Pattern data_block();
   void join_triples(Pattern& pattern, Triples triples);

@@ -46,7 +46,7 @@ Pattern Parser::group() {
 }
 
 // FILTER(?x = <iri>) also gives the join a place to start.
-void Parser::apply_filter(Pattern& pattern, Expression condition) {
+void Parser::apply_filter(Pattern& pattern, Expression condition) const {
   if (condition.function == find_function("=")) {
     const Expression& left = condition.arguments[0];
     const Expression& right = condition.arguments[1];
