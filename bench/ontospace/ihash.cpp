@@ -1,5 +1,6 @@
 #include "assay/ontospace/ihash.hpp"
 
+#include <absl/strings/str_replace.h>
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
@@ -32,6 +33,12 @@ std::string one_hub(std::uint64_t triple_count, std::uint64_t /*seed*/) {
         number);
   }
   return text;
+}
+
+// A graph has no graph names.
+std::string ground_triples(std::uint64_t triple_count, std::uint64_t seed) {
+  return absl::StrReplaceAll(datasets::ground_quads(triple_count, seed),
+                             {{" <urn:graph:work>", ""}, {" <urn:graph:home>", ""}});
 }
 
 struct Workload {
@@ -169,7 +176,7 @@ std::vector<Group> define(const Settings& /*settings*/) {
        .description = "From N-Triples in memory to the hash: parsing, removing repeats, the "
                       "vicious-circle test and the sum. In hub, one blank node is in every triple.",
        .benchmarks = {hash_benchmark("hub-20k", one_hub, 20'000),
-                      hash_benchmark("ground-1m", datasets::ground_quads, kTargetTriples),
+                      hash_benchmark("ground-1m", ground_triples, kTargetTriples),
                       hash_benchmark("trees-1m", datasets::blank_trees, kTargetTriples),
                       hash_benchmark("hub-1m", one_hub, kTargetTriples)}},
       {.id = "onto/update",

@@ -73,9 +73,7 @@ class Intake {
 
   void work(Batch& batch) const {
     batch.outcome = [&]() -> Result<void> {
-      for (Arrival& arrival : batch.arrivals) {
-        ASSAY_TRY(internal::examine(arrival, trust_));
-      }
+      ASSAY_TRY(internal::examine_each(batch.arrivals, trust_));
       for (const Parcel& parcel : batch.repeats) {
         ASSAY_TRY(check_blocks(parcel));
       }

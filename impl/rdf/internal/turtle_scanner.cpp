@@ -46,8 +46,16 @@ bool is_name_character(std::string_view character) {
   return !character.empty() && is_blank_label(std::string("_").append(character));
 }
 
+std::size_t plain_name_length(std::string_view text) {
+  const auto is_plain = [](char byte) { return is_letter(byte) || is_digit(byte) || byte == '_'; };
+  return std::ranges::find_if_not(text, is_plain) - text.begin();
+}
+
 bool starts_with_name_letter(std::string_view text) {
-  return is_blank_label(first_character(text)) && !is_digit(text.front()) && text.front() != '_';
+  if (text.empty() || static_cast<unsigned char>(text.front()) < 0x80) {
+    return !text.empty() && is_letter(text.front());
+  }
+  return is_blank_label(first_character(text));
 }
 
 Result<TurtleToken> term_token(Result<Term> term) {
@@ -274,7 +282,11 @@ Result<std::string> TurtleScanner::scan_prefixed_name() {
   at_ += prefix.size() + 1;
   std::string iri = declared->second;
   std::size_t trailing_dots = 0;
-  for (bool is_first = true;; is_first = false) {
+  // Most names are all letters and digits.
+  const std::size_t plain = plain_name_length(rest());
+  iri += rest().substr(0, plain);
+  at_ += plain;
+  for (bool is_first = plain == 0;; is_first = false) {
     const std::string_view character = first_character(rest());
     if (character == "%" || character == "\\") {
       ASSAY_TRY(scan_local_escape(iri));

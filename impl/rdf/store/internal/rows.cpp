@@ -151,11 +151,19 @@ std::size_t Block::lower_bound(Key key, std::size_t begin, std::size_t end) cons
   if (begin == end) {
     return end;
   }
-  // No branch depends on the data, as none could be predicted.
-  for (std::size_t size = end - begin; size > 1; size -= size / 2) {
-    begin += static_cast<std::size_t>(this->key(begin + size / 2 - 1) < key) * (size / 2);
+  // No branch depends on the data, as none could be predicted. Three probes a step let the
+  // processor wait for three rows at once.
+  const auto is_less = [&](std::size_t index) { return std::size_t{this->key(index) < key}; };
+  std::size_t size = end - begin;
+  for (; size >= 4; size -= 3 * (size / 4)) {
+    const std::size_t step = size / 4;
+    begin += step * (is_less(begin + step - 1) + is_less(begin + 2 * step - 1) +
+                     is_less(begin + 3 * step - 1));
   }
-  return begin + static_cast<std::size_t>(this->key(begin) < key);
+  for (; size > 1; size -= size / 2) {
+    begin += is_less(begin + size / 2 - 1) * (size / 2);
+  }
+  return begin + is_less(begin);
 }
 
 void RowCursor::seek(Table table, Key least, Key greatest) {
