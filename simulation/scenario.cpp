@@ -179,6 +179,41 @@ Result<Scenario> defaults_for(const toml::table& file) {
   return scenario;
 }
 
+// As a file would spell a value that was typed without quotes or brackets.
+std::string spell_typed(const Setting& setting, std::string_view value) {
+  if (value.starts_with('"') || value.starts_with('[')) {
+    return std::string(value);
+  }
+  if (std::holds_alternative<std::string*>(setting.field)) {
+    return spell(std::string(value));
+  }
+  if (!std::holds_alternative<std::vector<std::string>*>(setting.field)) {
+    return std::string(value);
+  }
+  std::vector<std::string> items(1);
+  for (const char letter : value) {
+    if (letter == ',') {
+      items.emplace_back();
+    } else if (letter != ' ') {
+      items.back() += letter;
+    }
+  }
+  return spell(items);
+}
+
+Failure unknown_path(const std::vector<Setting>& settings, std::string_view path) {
+  std::vector<std::string> paths;
+  for (const Setting& setting : settings) {
+    if (setting.key == path) {
+      return fail(Errc::invalid,
+                  fmt::format("unknown key {}; did you mean {}?", quote(path), setting.path()));
+    }
+    paths.push_back(setting.path());
+  }
+  return fail(Errc::invalid, fmt::format("unknown key {}{}", quote(path),
+                                         suggest(path, {paths.begin(), paths.end()})));
+}
+
 std::string stem_of(const std::string& path) {
   const std::string file = path.substr(path.find_last_of('/') + 1);
   return printable(file.substr(0, file.find_last_of('.')));
@@ -255,6 +290,25 @@ Result<Scenario> load_scenario(const std::string& name_or_path) {
   ASSAY_ASSIGN(const std::string text, read_text_file(name_or_path, kScenarioMaxBytes));
   return in_file(input_name(name_or_path),
                  is_stdin ? parse_scenario(text) : parse_scenario(text, stem_of(name_or_path)));
+}
+
+Result<void> set_key(Scenario& scenario, std::string_view path, std::string_view value) {
+  Scenario changed = scenario;
+  const std::vector<Setting> settings = settings_of(changed);
+  const auto setting = std::ranges::find(settings, path, &Setting::path);
+  if (setting == settings.end()) {
+    return unknown_path(settings, path);
+  }
+  const Result<toml::table> parsed =
+      parse_toml("value = " + spell_typed(*setting, value.substr(0, kScenarioMaxBytes)));
+  if (!parsed || parsed->size() != 1 || value.size() > kScenarioMaxBytes) {
+    return fail(Errc::invalid, fmt::format("{} cannot be {}", path, quote(value)));
+  }
+  if (const Result<void> read = read_value(*setting, *parsed->get("value")); !read) {
+    return fail(Errc::invalid, read.error().message);  // It has no line.
+  }
+  scenario = std::move(changed);
+  return {};
 }
 
 Result<void> check(const Scenario& scenario) {

@@ -24,6 +24,10 @@ struct Scenario {
     double downlink_mbit_s = 100;
     std::uint64_t dial_round_trips = 4;
     double connect_timeout_s = 5;
+    double loss = 0;
+    std::string latency_matrix;
+    std::string model = "message";
+    std::string pcap;
   };
 
   struct Protocol {
@@ -113,6 +117,10 @@ Result<Scenario> parse_scenario(std::string_view text, std::string default_name 
 
 // A built-in scenario's name, a file, or "-" for standard input.
 Result<Scenario> load_scenario(const std::string& name_or_path);
+
+// Replaces the value of a key, such as "network.loss". The value is spelled as in a file, but text
+// needs no quotes and a list no brackets. Rules that tie several keys together are left to check().
+Result<void> set_key(Scenario& scenario, std::string_view path, std::string_view value);
 
 // Whether each value is in its range, as it is in any scenario that was parsed.
 Result<void> check(const Scenario& scenario);

@@ -53,6 +53,12 @@ std::vector<Setting> network_settings(Scenario::Network& network) {
              "TCP, multistream-select, Noise and identify"),
       number("connect_timeout_s", &network.connect_timeout_s, 0.001, kTimeoutMaxS,
              "When a dial to a silent peer fails"),
+      number("loss", &network.loss, 0, 0.3, "Of the packets between any two peers"),
+      text("latency_matrix", &network.latency_matrix, {},
+           "A CSV file of round trips between regions. Without one they follow from distance"),
+      text("model", &network.model, {"message", "packet"},
+           "Whole messages, or ns-3's TCP/IP carrying the real Noise and yamux bytes"),
+      text("pcap", &network.pcap, {}, "A folder for the packet model's captures"),
   };
 }
 

@@ -60,9 +60,9 @@ class MessageNetwork final : public Network {
     for (const HostLink& link : links) {
       hosts_.push_back({link});
     }
-    for (const Region& from : regions()) {
-      for (const Region& to : regions()) {
-        backbone_delays_.push_back(backbone_round_trip(from, to) / 2);
+    for (std::size_t from = 0; from < regions().size(); ++from) {
+      for (std::size_t to = 0; to < regions().size(); ++to) {
+        backbone_delays_.push_back(parameters.backbone(from, to) / 2);
       }
     }
   }

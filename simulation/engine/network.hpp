@@ -2,7 +2,9 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
+#include <string_view>
 #include <vector>
 
 #include "assay/p2p/envelope.hpp"
@@ -57,17 +59,20 @@ class Network {
   void heal() { partition(0); }
 };
 
+// The round trip between two regions, given by their indices, without either end's access link.
+using Backbone = std::function<Duration(std::size_t from, std::size_t to)>;
+
+// The one that follows from the regions' distances.
+Backbone fitted_backbone();
+
 struct TransportParameters {
   std::size_t dial_round_trips = 4;  // TCP, multistream-select, Noise and identify.
   Duration connect_timeout = std::chrono::seconds(5);
   std::size_t initial_window_bytes = 14480;  // Ten segments (RFC 6928).
   std::size_t message_overhead_bytes = 100;  // Length prefix, yamux, Noise, TCP and IP.
+  double loss = 0;                           // Of packets.
+  Backbone backbone = fitted_backbone();
 };
-
-inline TransportParameters transport_parameters(const Scenario::Network& network) {
-  return {.dial_round_trips = network.dial_round_trips,
-          .connect_timeout = p2p::from_seconds(network.connect_timeout_s)};
-}
 
 // The message-level model of docs/simulation.md: a congestion window, the sender's uplink queue,
 // the delay between the two hosts and the receiver's downlink queue. It loses no packets.
@@ -75,5 +80,23 @@ std::unique_ptr<Network> make_message_network(EventScheduler& scheduler,
                                               Network::Listener& listener,
                                               const std::vector<HostLink>& links,
                                               const TransportParameters& parameters);
+
+class Population;
+
+TransportParameters transport_parameters(const Scenario::Network& network,
+                                         Backbone backbone = fitted_backbone());
+
+// A program offers a value of network.model by defining one of these:
+//   const NetworkModel kPacketModel("packet", make_packet_network);
+// All that `make` is given outlives the network, apart from the settings.
+struct NetworkModel {
+  using Make = std::unique_ptr<Network> (*)(EventScheduler& scheduler, Network::Listener& listener,
+                                            const Population& population,
+                                            const Scenario::Network& settings);
+
+  NetworkModel(std::string_view name, Make make);
+  // Null if this program has no such model.
+  static Make find(std::string_view name);
+};
 
 }  // namespace assay::simulation

@@ -68,7 +68,8 @@ void add_sample(p2p::RoutingTable& table, std::span<const p2p::ContactPtr> peers
 
 }  // namespace
 
-Population::Population(const Scenario& scenario, p2p::Random& random) {
+Population::Population(const Scenario& scenario, p2p::Random& random, Backbone backbone)
+    : backbone_(std::move(backbone)) {
   constexpr std::size_t kLiveMin = 2;  // A publisher and a reader.
   const auto dead = std::lround(static_cast<double>(scenario.peers) * scenario.network.dead_share);
   live_count_ = std::max(kLiveMin, scenario.peers - static_cast<std::size_t>(dead));

@@ -13,8 +13,9 @@ namespace assay::simulation {
 // first, and since all else is drawn alike, any run of them is a fair sample.
 class Population {
  public:
-  Population(const Scenario& scenario, p2p::Random& random);
+  Population(const Scenario& scenario, p2p::Random& random, Backbone backbone = fitted_backbone());
 
+  const Backbone& backbone() const { return backbone_; }
   const std::vector<HostLink>& links() const { return links_; }
   const ipfs::PrivateKey& key(HostIndex host) const { return keys_[host]; }
   const p2p::ContactPtr& contact(HostIndex host) const { return contacts_[host]; }
@@ -27,6 +28,7 @@ class Population {
             p2p::Random& random) const;
 
  private:
+  Backbone backbone_;
   std::size_t live_count_ = 0;
   std::vector<HostLink> links_;
   std::vector<ipfs::PrivateKey> keys_;

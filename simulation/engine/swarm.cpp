@@ -38,8 +38,8 @@ Swarm::Swarm(EventScheduler& scheduler, const Scenario& scenario, const Populati
       population_(population),
       trace_(trace),
       parameters_(node_parameters(scenario.protocol)),
-      network_(make_message_network(scheduler, *this, population.links(),
-                                    transport_parameters(scenario.network))) {
+      network_(NetworkModel::find(scenario.network.model)(scheduler, *this, population,
+                                                          scenario.network)) {
   p2p::Random random(seed);
   for (HostIndex host = 0; host < population.size(); ++host) {
     hosts_.emplace(population.contact(host)->id, host);

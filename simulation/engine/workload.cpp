@@ -27,8 +27,11 @@ Result<reports::Simulation> run_scenario(const Scenario& scenario,
   if (workload == workloads().end()) {
     return fail(Errc::unsupported, "this program has no workload for " + scenario.system);
   }
+  if (NetworkModel::find(scenario.network.model) == nullptr) {
+    return fail(Errc::unsupported, "this program has no network model " + scenario.network.model);
+  }
   p2p::Random random(scenario.seed);
-  const Population population(scenario, random);
+  const Population population(scenario, random, fitted_backbone());
   Trace trace;
   ASSAY_ASSIGN(Measurements measured,
                workload->second({scenario, make_scheduler, population, random, trace}));
