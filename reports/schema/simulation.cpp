@@ -4,17 +4,27 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <stdexcept>
 #include <string_view>
 
 #include "assay/base/text.hpp"
+#include "reports/schema/fields.hpp"
 
 namespace assay::reports {
+
+ASSAY_JSON_FIELDS(Exchange, kind, peer, start_s, end_s, completed);
+ASSAY_JSON_FIELDS(Timeline, exchanges, cut_short);
+ASSAY_JSON_FIELDS(LatencyPercentiles, p50_s, p90_s, p95_s, p99_s);
+ASSAY_JSON_FIELDS(PublishedLatency, source, region, latency, fitted);
+ASSAY_JSON_FIELDS(ScenarioParameter, name, value);
+ASSAY_JSON_FIELDS(SweepPlace, id, index, runs, point);
+
 namespace {
 
 using Json = nlohmann::json;
 
-constexpr std::array<std::string_view, 3> kOutcomeNames = {"ok", "failed", "wrong"};
+constexpr std::array<std::string_view, 4> kOutcomeNames = {"ok", "failed", "wrong", "stale"};
 
 // `attempts` includes those that did not succeed, and so have no entry in `successes_s`.
 LatencyPercentiles percentiles_of(std::vector<double> successes_s, std::size_t attempts) {
@@ -26,21 +36,14 @@ LatencyPercentiles percentiles_of(std::vector<double> successes_s, std::size_t a
     }
     return successes_s[rank - 1];
   };
-  return {at(50), at(90), at(99)};
+  return {at(50), at(90), at(95), at(99)};
 }
 
 void write_percentiles(Json& json, const LatencyPercentiles& latency) {
   json["p50_s"] = latency.p50_s ? Json(*latency.p50_s) : Json();
   json["p90_s"] = latency.p90_s ? Json(*latency.p90_s) : Json();
+  json["p95_s"] = latency.p95_s ? Json(*latency.p95_s) : Json();
   json["p99_s"] = latency.p99_s ? Json(*latency.p99_s) : Json();
-}
-
-LatencyPercentiles read_percentiles(const Json& json) {
-  const auto read = [&](const char* key) -> std::optional<double> {
-    const Json& value = json.at(key);
-    return value.is_null() ? std::nullopt : std::optional(value.get<double>());
-  };
-  return {read("p50_s"), read("p90_s"), read("p99_s")};
 }
 
 const Json::array_t& array_at(const Json& json, const char* key) {
@@ -50,13 +53,14 @@ const Json::array_t& array_at(const Json& json, const char* key) {
 Json write_sample(const LatencySample& sample) {
   Json json;
   json["region"] = sample.region;
-  json["outcome"] = kOutcomeNames.at(static_cast<std::size_t>(sample.outcome));
+  json["outcome"] = to_string(sample.outcome);
   json["start_s"] = sample.start_s;
   json["total_s"] = sample.total_s;
   json["phases_s"] = sample.phases_s;
   if (!sample.error.empty()) {
     json["error"] = sample.error;
   }
+  write_field(json, "timeline", sample.timeline);
   return json;
 }
 
@@ -76,6 +80,7 @@ LatencySample read_sample(const Json& json, std::size_t phase_count) {
     throw std::invalid_argument("a sample does not have one time for each phase");
   }
   sample.error = json.value("error", "");
+  read_field(json, "timeline", sample.timeline);
   return sample;
 }
 
@@ -87,6 +92,8 @@ Json write_operation(const SimulatedOperation& operation) {
   write_percentiles(json, operation.latency);
   json["failed"] = operation.failed;
   json["wrong"] = operation.wrong;
+  json["stale"] = operation.stale;
+  json["published"] = operation.published;
   json["messages"] = operation.messages;
   json["bytes"] = operation.bytes;
   Json& phases = json["phases"] = Json::array();
@@ -107,13 +114,16 @@ SimulatedOperation read_operation(const Json& json) {
   json.at("name").get_to(operation.name);
   json.at("resolver").get_to(operation.resolver);
   json.at("description").get_to(operation.description);
-  operation.latency = read_percentiles(json);
+  operation.latency = json.get<LatencyPercentiles>();
   json.at("failed").get_to(operation.failed);
   json.at("wrong").get_to(operation.wrong);
+  read_field(json, "stale", operation.stale);
+  read_field(json, "published", operation.published);
   json.at("messages").get_to(operation.messages);
   json.at("bytes").get_to(operation.bytes);
   for (const Json& phase : array_at(json, "phases")) {
-    operation.phases.push_back({phase.at("name").get<std::string>(), read_percentiles(phase)});
+    operation.phases.push_back(
+        {phase.at("name").get<std::string>(), phase.get<LatencyPercentiles>()});
   }
   for (const Json& sample : array_at(json, "samples")) {
     operation.samples.push_back(read_sample(sample, operation.phases.size()));
@@ -130,28 +140,59 @@ std::optional<double> median_fixpoint_s(const Simulation& simulation, std::strin
   return std::nullopt;
 }
 
+void keep_typical_timeline(SimulatedOperation& operation) {
+  const auto oddness = [&](const LatencySample& sample) {
+    return std::tuple(!sample.timeline, sample.outcome != SampleOutcome::ok,
+                      std::abs(sample.total_s - operation.latency.p50_s.value_or(0)));
+  };
+  const auto typical = std::ranges::min_element(operation.samples, {}, oddness);
+  for (LatencySample& sample : operation.samples) {
+    if (&sample != &*typical) {
+      sample.timeline.reset();
+    }
+  }
+}
+
 }  // namespace
 
+std::string_view to_string(SampleOutcome outcome) {
+  return kOutcomeNames.at(static_cast<std::size_t>(outcome));
+}
+
 void summarize(SimulatedOperation& operation) {
-  std::vector<double> totals_s;
-  std::vector<std::vector<double>> phases_s(operation.phases.size());
-  operation.failed = 0;
-  operation.wrong = 0;
+  const auto count = [&](SampleOutcome outcome) -> std::uint64_t {
+    return std::ranges::count(operation.samples, outcome, &LatencySample::outcome);
+  };
+  operation.failed = count(SampleOutcome::failed);
+  operation.wrong = count(SampleOutcome::wrong);
+  operation.stale = count(SampleOutcome::stale);
+  operation.latency = latency_in(operation, "");
+  for (std::size_t phase = 0; phase < operation.phases.size(); ++phase) {
+    std::vector<double> successes_s;
+    for (const LatencySample& sample : operation.samples) {
+      if (sample.outcome == SampleOutcome::ok) {
+        successes_s.push_back(sample.phases_s.at(phase));
+      }
+    }
+    operation.phases[phase].latency =
+        percentiles_of(std::move(successes_s), operation.samples.size());
+  }
+  keep_typical_timeline(operation);
+}
+
+LatencyPercentiles latency_in(const SimulatedOperation& operation, std::string_view region) {
+  std::vector<double> successes_s;
+  std::size_t attempts = 0;
   for (const LatencySample& sample : operation.samples) {
-    if (sample.outcome != SampleOutcome::ok) {
-      ++(sample.outcome == SampleOutcome::wrong ? operation.wrong : operation.failed);
+    if (!region.empty() && sample.region != region) {
       continue;
     }
-    totals_s.push_back(sample.total_s);
-    for (std::size_t phase = 0; phase < phases_s.size(); ++phase) {
-      phases_s[phase].push_back(sample.phases_s.at(phase));
+    ++attempts;
+    if (sample.outcome == SampleOutcome::ok) {
+      successes_s.push_back(sample.total_s);
     }
   }
-  const std::size_t attempts = operation.samples.size();
-  operation.latency = percentiles_of(std::move(totals_s), attempts);
-  for (std::size_t phase = 0; phase < phases_s.size(); ++phase) {
-    operation.phases[phase].latency = percentiles_of(std::move(phases_s[phase]), attempts);
-  }
+  return percentiles_of(std::move(successes_s), attempts);
 }
 
 std::uint64_t wrong_answers(const Simulation& simulation) {
@@ -187,6 +228,7 @@ void to_json(Json& json, const Simulation& simulation) {
   json["events"] = simulation.events;
   json["messages"] = simulation.messages;
   json["bytes"] = simulation.bytes;
+  write_field(json, "sweep", simulation.sweep);
   Json& operations = json["operations"] = Json::array();
   for (const SimulatedOperation& operation : simulation.operations) {
     operations.push_back(write_operation(operation));
@@ -208,6 +250,7 @@ void from_json(const Json& json, Simulation& simulation) {
   json.at("events").get_to(simulation.events);
   json.at("messages").get_to(simulation.messages);
   json.at("bytes").get_to(simulation.bytes);
+  read_field(json, "sweep", simulation.sweep);
   for (const Json& operation : array_at(json, "operations")) {
     simulation.operations.push_back(read_operation(operation));
   }

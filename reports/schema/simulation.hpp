@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 // A simulation as results.json holds it. All times are simulated seconds.
@@ -14,6 +15,24 @@ enum class SampleOutcome {
   ok,
   failed,  // It ended in an error, such as a time-out. This is data, not a verdict.
   wrong,   // It gave an answer that differs from the publisher's.
+  stale,   // It gave an answer that was once right, and that the publisher has since replaced.
+};
+
+std::string_view to_string(SampleOutcome outcome);
+
+// A dial, a request and the wait for its reply, or a one-way message, as the peer that ran an
+// operation saw it. Times count from the start of the attempt.
+struct Exchange {
+  std::string kind;  // Such as "dial" or "find node".
+  std::uint64_t peer = 0;
+  double start_s = 0;
+  double end_s = 0;
+  bool completed = true;  // False if it failed, or was still waiting when the attempt ended.
+};
+
+struct Timeline {
+  std::vector<Exchange> exchanges;  // In the order of their starts.
+  bool cut_short = false;           // There were more.
 };
 
 // One attempt at an operation.
@@ -24,14 +43,24 @@ struct LatencySample {
   double total_s = 0;            // Until it succeeded or gave up.
   std::vector<double> phases_s;  // In the order of the operation's phases; they sum to total_s.
   std::string error;             // Empty when the outcome is ok.
+  std::optional<Timeline> timeline;
 };
 
-// Nearest-rank percentiles over all attempts. One that did not succeed ranks as slower than any
-// that did, and a percentile that falls on it is absent: "more than 1% never finished".
+// Nearest-rank percentiles over all attempts. One that is not ok ranks as slower than any
+// that is, and a percentile that falls on it is absent: "more than 1% never finished".
 struct LatencyPercentiles {
   std::optional<double> p50_s;
   std::optional<double> p90_s;
+  std::optional<double> p95_s;
   std::optional<double> p99_s;
+};
+
+// What somebody measured on a real network, to set beside the simulated figures.
+struct PublishedLatency {
+  std::string source;  // Such as "Trautwein et al. 2022".
+  std::string region;  // Empty for all together.
+  LatencyPercentiles latency;
+  bool fitted = false;  // The model was tuned on this figure, so agreement with it proves little.
 };
 
 struct SimulatedPhase {
@@ -47,16 +76,26 @@ struct SimulatedOperation {
   std::vector<SimulatedPhase> phases;
   std::uint64_t failed = 0;
   std::uint64_t wrong = 0;
+  std::uint64_t stale = 0;
   // Sent and received by the peers that ran the operation, over all samples.
   std::uint64_t messages = 0;
   std::uint64_t bytes = 0;
   std::vector<LatencySample> samples;
+  std::vector<PublishedLatency> published;
 };
 
 // A setting as a scenario file spells it, such as {"network.dead_share", "0.15"}.
 struct ScenarioParameter {
   std::string name;
   std::string value;
+};
+
+// Where a run stands in a sweep.
+struct SweepPlace {
+  std::string id;  // The same for all runs of one sweep, whichever process made them.
+  std::uint64_t index = 0;
+  std::uint64_t runs = 0;                // In the whole sweep.
+  std::vector<ScenarioParameter> point;  // The values of the keys that the sweep varies.
 };
 
 struct Simulation {
@@ -72,10 +111,15 @@ struct Simulation {
   std::uint64_t messages = 0;
   std::uint64_t bytes = 0;
   std::vector<SimulatedOperation> operations;
+  std::optional<SweepPlace> sweep;
 };
 
-// Sets the operation's and its phases' percentiles, `failed` and `wrong` from its samples.
+// Sets the operation's and its phases' percentiles and its counts from its samples. Of the
+// samples' timelines it keeps one: that of the attempt nearest to the median.
 void summarize(SimulatedOperation& operation);
+
+// Of the attempts that were made from a region, or with an empty one of all.
+LatencyPercentiles latency_in(const SimulatedOperation& operation, std::string_view region);
 
 // How many samples of all operations were wrong. Any at all is a negative verdict.
 std::uint64_t wrong_answers(const Simulation& simulation);
