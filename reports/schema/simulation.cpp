@@ -94,6 +94,9 @@ Json write_operation(const SimulatedOperation& operation) {
   json["wrong"] = operation.wrong;
   json["stale"] = operation.stale;
   json["published"] = operation.published;
+  if (!operation.answer_sha256.empty()) {
+    json["answer_sha256"] = operation.answer_sha256;
+  }
   json["messages"] = operation.messages;
   json["bytes"] = operation.bytes;
   Json& phases = json["phases"] = Json::array();
@@ -119,6 +122,7 @@ SimulatedOperation read_operation(const Json& json) {
   json.at("wrong").get_to(operation.wrong);
   read_field(json, "stale", operation.stale);
   read_field(json, "published", operation.published);
+  read_field(json, "answer_sha256", operation.answer_sha256);
   json.at("messages").get_to(operation.messages);
   json.at("bytes").get_to(operation.bytes);
   for (const Json& phase : array_at(json, "phases")) {

@@ -82,6 +82,8 @@ struct SimulatedOperation {
   std::uint64_t bytes = 0;
   std::vector<LatencySample> samples;
   std::vector<PublishedLatency> published;
+  // Where every attempt that is ok gave one and the same answer, its SHA-256 in hex.
+  std::string answer_sha256;
 };
 
 // A setting as a scenario file spells it, such as {"network.dead_share", "0.15"}.
