@@ -1,9 +1,10 @@
 #include "simulation/regions.hpp"
 
-#include <algorithm>
 #include <array>
 #include <cmath>
-#include <numbers>
+#include <vector>
+
+#include "simulation/routes.hpp"
 
 namespace assay::simulation {
 namespace {
@@ -24,24 +25,28 @@ constexpr std::array<Region, 19> kRegions = {{
     {"us-west-2", 45.8, -119.7, 5},
 }};
 
-// These two minimize the absolute log error over the 342 pairs of regions that Vitor Enes measured
-// on 2020-06-05 (github.com/vitorenesduarte/fantoch).
-constexpr double kRoundTripBaseMs = 3;
-constexpr double kRoundTripMsPerKm = 0.0166;
-constexpr double kWithinRegionKm = 250;
-
-double great_circle_km(const Region& from, const Region& to) {
-  constexpr double kEarthRadiusKm = 6371;
-  constexpr double kRadiansPerDegree = std::numbers::pi / 180;
-  const auto haversine = [](double degrees) {
-    return std::pow(std::sin(degrees * kRadiansPerDegree / 2), 2);
-  };
-  const double cosines =
-      std::cos(from.latitude * kRadiansPerDegree) * std::cos(to.latitude * kRadiansPerDegree);
-  const double sum =
-      haversine(from.latitude - to.latitude) + cosines * haversine(from.longitude - to.longitude);
-  return 2 * kEarthRadiusKm * std::asin(std::sqrt(sum));
-}
+constexpr std::array<Region, 20> kGoogleRegions = {{
+    {"asia-east1", 24.1, 120.5},
+    {"asia-east2", 22.3, 114.2},
+    {"asia-northeast1", 35.7, 139.7},
+    {"asia-northeast2", 34.7, 135.5},
+    {"asia-south1", 19.1, 72.9},
+    {"asia-southeast1", 1.3, 103.8},
+    {"australia-southeast1", -33.9, 151.2},
+    {"europe-north1", 60.6, 27.2},
+    {"europe-west1", 50.4, 3.8},
+    {"europe-west2", 51.5, -0.1},
+    {"europe-west3", 50.1, 8.7},
+    {"europe-west4", 53.4, 6.8},
+    {"europe-west6", 47.4, 8.5},
+    {"northamerica-northeast1", 45.5, -73.6},
+    {"southamerica-east1", -23.5, -46.6},
+    {"us-central1", 41.3, -95.9},
+    {"us-east1", 33.2, -80.0},
+    {"us-east4", 39.0, -77.5},
+    {"us-west1", 45.6, -121.2},
+    {"us-west2", 34.1, -118.2},
+}};
 
 }  // namespace
 
@@ -49,10 +54,19 @@ std::span<const Region> regions() {
   return kRegions;
 }
 
+std::span<const Region> places() {
+  static const std::vector<Region> all = [] {
+    std::vector<Region> both(kRegions.begin(), kRegions.end());
+    both.insert(both.end(), kGoogleRegions.begin(), kGoogleRegions.end());
+    return both;
+  }();
+  return all;
+}
+
 p2p::Duration backbone_round_trip(const Region& from, const Region& to) {
-  const double km = std::max(great_circle_km(from, to), kWithinRegionKm);
+  const double ms = kFittedLine.round_trip_ms(route_km(from, to));
   // Whole microseconds, so that the last bit of a maths library cannot change a trace.
-  return std::chrono::microseconds(std::lround((kRoundTripBaseMs + kRoundTripMsPerKm * km) * 1000));
+  return std::chrono::microseconds(std::lround(ms * 1000));
 }
 
 }  // namespace assay::simulation
