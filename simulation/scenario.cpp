@@ -8,7 +8,6 @@
 
 #include "assay/base/file.hpp"
 #include "assay/base/text.hpp"
-#include "simulation/regions.hpp"
 #include "simulation/settings.hpp"
 
 namespace assay::simulation {
@@ -167,16 +166,33 @@ std::string value_of(const Setting& setting) {
   return std::visit([](const auto* field) { return spell(*field); }, setting.field);
 }
 
-// The system decides which other keys there are, so it is read first.
+// The system decides which other keys there are, and the profile their values, so those two are
+// read first.
 Result<Scenario> defaults_for(const toml::table& file) {
   Scenario scenario;
-  if (const toml::node* value = file.get(kSystemKey)) {
+  const auto read_early = [&](std::string_view path) -> Result<void> {
     const std::vector<Setting> settings = settings_of(scenario);
-    ASSAY_TRY(read_value(*std::ranges::find(settings, kSystemKey, &Setting::key), *value));
-  }
-  scenario = *std::ranges::find(built_in_scenarios(), scenario.system, &Scenario::name);
+    const auto setting = std::ranges::find(settings, path, &Setting::path);
+    const toml::node* value = file.at_path(path).node();
+    return value == nullptr || setting == settings.end() ? Result<void>()
+                                                         : read_value(*setting, *value);
+  };
+  ASSAY_TRY(read_early(kSystemKey));
+  scenario = *std::ranges::find(built_in_scenarios(), scenario.system, &Scenario::system);
   scenario.description.clear();
+  ASSAY_TRY(read_early(kProfilePath));
+  scenario.protocol = protocol_profile(scenario.protocol.profile);
   return scenario;
+}
+
+void root_paths(Scenario& scenario, const std::string& file) {
+  const std::string folder = file.substr(0, file.find_last_of('/') + 1);
+  for (const Setting& setting : settings_of(scenario)) {
+    if (setting.is_path) {
+      std::string& path = *std::get<std::string*>(setting.field);
+      path.insert(0, path.empty() || path.starts_with('/') ? "" : folder);
+    }
+  }
 }
 
 // As a file would spell a value that was typed without quotes or brackets.
@@ -221,38 +237,6 @@ std::string stem_of(const std::string& path) {
 
 }  // namespace
 
-std::vector<double> Scenario::default_region_weights() {
-  std::vector<double> weights(regions().size());
-  std::ranges::transform(regions(), weights.begin(), &Region::default_weight);
-  return weights;
-}
-
-std::span<const Scenario> built_in_scenarios() {
-  static const std::vector<Scenario> scenarios = {
-      {.name = "prototypes",
-       .description =
-           "Readers across the world fetch random(1), with our resolver and the thesis's"},
-      {.name = "resolvers",
-       .description = "The same, and each of the two resolvers' differences on its own",
-       .workload = {.resolvers = {"default", "lookup-per-member", "block-by-block", "thesis"}}},
-      {.name = "underlay",
-       .description = "Messages are published, resolved by URI, and joined across nodes by queries",
-       .system = "underlay",
-       .peers = 300},
-      {.name = "containers",
-       .description = "Writers edit one set on both sides of a partition, which then heals",
-       .system = "containers",
-       .peers = 24,
-       .network = {.dead_share = 0}},
-      {.name = "ontospace",
-       .description = "Graphs spread through a chain to every node, and new nodes catch up",
-       .system = "ontospace",
-       .peers = 16,
-       .network = {.dead_share = 0, .dial_round_trips = 1}},
-  };
-  return scenarios;
-}
-
 Result<Scenario> parse_scenario(std::string_view text, std::string default_name) {
   ASSAY_ASSIGN(const toml::table file, parse_toml(with_lf_line_ends(text)));
   ASSAY_ASSIGN(Scenario scenario, defaults_for(file));
@@ -288,8 +272,11 @@ Result<Scenario> load_scenario(const std::string& name_or_path) {
                                              quote(name_or_path), suggest(name_or_path, names)));
   }
   ASSAY_ASSIGN(const std::string text, read_text_file(name_or_path, kScenarioMaxBytes));
-  return in_file(input_name(name_or_path),
-                 is_stdin ? parse_scenario(text) : parse_scenario(text, stem_of(name_or_path)));
+  ASSAY_ASSIGN(Scenario scenario,
+               in_file(input_name(name_or_path),
+                       parse_scenario(text, is_stdin ? "custom" : stem_of(name_or_path))));
+  root_paths(scenario, name_or_path);
+  return scenario;
 }
 
 Result<void> set_key(Scenario& scenario, std::string_view path, std::string_view value) {
@@ -306,6 +293,9 @@ Result<void> set_key(Scenario& scenario, std::string_view path, std::string_view
   }
   if (const Result<void> read = read_value(*setting, *parsed->get("value")); !read) {
     return fail(Errc::invalid, read.error().message);  // It has no line.
+  }
+  if (path == kProfilePath) {
+    changed.protocol = protocol_profile(changed.protocol.profile);
   }
   scenario = std::move(changed);
   return {};
@@ -324,13 +314,22 @@ Result<void> check(const Scenario& scenario) {
 
 std::string to_toml(const Scenario& scenario) {
   Scenario copy = scenario;
+  Scenario by_profile = scenario;
+  by_profile.protocol = protocol_profile(scenario.protocol.profile);
+  const std::vector<Setting> settings = settings_of(copy);
+  const std::vector<Setting> profile_settings = settings_of(by_profile);
   std::string text;
   std::string_view table;
-  for (const Setting& setting : settings_of(copy)) {
+  for (std::size_t index = 0; index < settings.size(); ++index) {
+    const Setting& setting = settings[index];
     if (std::exchange(table, setting.table) != setting.table) {
       text += fmt::format("\n[{}]\n", table);
     }
-    const std::string line = fmt::format("{} = {}", setting.key, value_of(setting));
+    // Were these spelled out, changing the profile in the file would change nothing.
+    const bool follows_profile = table == kProtocolTable && setting.path() != kProfilePath &&
+                                 value_of(setting) == value_of(profile_settings[index]);
+    const std::string line =
+        fmt::format("{}{} = {}", follows_profile ? "# " : "", setting.key, value_of(setting));
     text += setting.meaning.empty() ? line : fmt::format("{:<28} # {}", line, setting.meaning);
     text += '\n';
   }

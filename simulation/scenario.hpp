@@ -18,19 +18,44 @@ struct Scenario {
     double dead_share = 0.15;
     double dead_refusing_share = 0.3;
     double dead_stalling_share = 0.05;
+    double dead_in_full_buckets = 1;
+    double silent_rounds = 1;
     double access_delay_min_ms = 1;
     double access_delay_max_ms = 15;
     double uplink_mbit_s = 20;
     double downlink_mbit_s = 100;
-    std::uint64_t dial_round_trips = 4;
+    std::uint64_t dial_round_trips = 5;
     double connect_timeout_s = 5;
+    double handshake_timeout_s = 45;
+    std::uint64_t initial_window_bytes = 14480;
     double loss = 0;
     std::string latency_matrix;
     std::string model = "message";
     std::string pcap;
   };
 
+  struct Probes {
+    std::uint64_t count = 0;
+    std::vector<std::string> regions = {"eu-central-1"};
+    double access_delay_ms = 0;
+    double mbit_s = 1000;
+  };
+
+  struct Faults {
+    double churn_share = 0;
+    double session_s = 3420;
+    double absence_s = 600;
+    double partition_share = 0;
+    double partition_at_s = 0;
+    double partition_s = 60;
+    double withholding_share = 0;
+    double stale_share = 0;
+    double stall_s = 30;
+    double until_s = 0;
+  };
+
   struct Protocol {
+    std::string profile = "today";
     std::uint64_t k = 20;
     std::uint64_t alpha = 10;
     std::uint64_t beta = 3;
@@ -39,6 +64,13 @@ struct Scenario {
     double request_timeout_s = 10;
     double lookup_timeout_s = 60;
     double provider_search_delay_s = 1;
+    double provider_address_lifetime_s = 172'800;
+    std::uint64_t connections_low = 32;
+    std::uint64_t connections_high = 96;
+    std::uint64_t bitswap_batch_kib = 16;
+    std::string walk_end = "k-answered";
+    std::string provide = "thorough";
+    std::string announce = "roots";
   };
 
   struct Data {
@@ -46,6 +78,8 @@ struct Scenario {
     std::uint64_t size = 1;
     std::uint64_t seed = 1;
     std::uint64_t mutable_percent = 20;
+    std::string file;
+    std::string mutable_members;
   };
 
   struct Workload {
@@ -53,6 +87,15 @@ struct Scenario {
     std::uint64_t readers = 100;
     double arrival_window_s = 600;
     std::vector<std::string> resolvers = {"default", "thesis"};
+    std::string publishing = "batch";
+    std::uint64_t earlier_versions = 0;
+    std::string readers_start = "unconnected";
+  };
+
+  struct Ipfs {
+    std::uint64_t rounds = 1000;
+    std::uint64_t file_bytes = 500'000;
+    double pause_s = 60;
   };
 
   struct Compute {
@@ -96,8 +139,11 @@ struct Scenario {
   std::string system = "prototypes";  // Which workload runs, and so which tables apply.
   std::uint64_t seed = 1;
   std::uint64_t peers = 1000;
+  std::string published = "none";
   Network network;
   std::vector<double> region_weights = default_region_weights();  // In the order of regions().
+  Probes probes;
+  Faults faults;
   Protocol protocol;
   Data data;
   Workload workload;
@@ -105,17 +151,22 @@ struct Scenario {
   Underlay underlay;
   Containers containers;
   Ontospace ontospace;
+  Ipfs ipfs;
 
   static std::vector<double> default_region_weights();
 };
 
 std::span<const Scenario> built_in_scenarios();
 
-// A key that the TOML leaves out is as in the built-in scenario that is named after its system, but
-// for the name and the description. A wrong key or value is an error with its line.
+// The keys of [protocol] for "2017", "2022" or "today".
+Scenario::Protocol protocol_profile(std::string_view name);
+
+// A key that the TOML leaves out is as in its system's first built-in scenario, but for the name,
+// the description and what protocol.profile sets. A wrong key or value is an error with its line.
 Result<Scenario> parse_scenario(std::string_view text, std::string default_name = "custom");
 
-// A built-in scenario's name, a file, or "-" for standard input.
+// A built-in scenario's name, a file, or "-" for standard input. Paths in a file count from its
+// folder.
 Result<Scenario> load_scenario(const std::string& name_or_path);
 
 // Replaces the value of a key, such as "network.loss". The value is spelled as in a file, but text

@@ -67,6 +67,14 @@ TEST(Scenario, AWrongKeyOrValueIsAnErrorWithItsLine) {
       {"[workload]\nresolvers = []", "cannot be empty"},
       {"[workload]\nresolvers = [1]", "must be a list of text"},
       {"[workload]\nresolvers = ['thesis', 'thesis']", "twice"},
+      {"[faults]\nchurn = 1", "did you mean churn_share?"},
+      {"[probes]\nregions = ['us-west1']", "did you mean us-west-1?"},
+      {"[protocol]\nprofile = '2021'", "did you mean 2022?"},
+      {"[protocol]\nconnections_low = 97", "above the high mark"},
+      {"[network]\npcap = 'out'", "needs network.model"},
+      {"[data]\nmutable_members = 'ids'", "needs data.file"},
+      {"system = 'ipfs'\nprobes.count = 1", "at least 2"},
+      {"system = 'ontospace'\nnetwork.model = 'packet'", "Ontospace uses HTTP"},
   };
   for (const auto& [text, message] : cases) {
     const Result<Scenario> scenario = parse_scenario(text);
@@ -74,6 +82,32 @@ TEST(Scenario, AWrongKeyOrValueIsAnErrorWithItsLine) {
     EXPECT_EQ(scenario.error().line, 2U) << text;
   }
   EXPECT_TRUE(fails(parse_scenario("seed = 1\nseed = 2"), Errc::bad_syntax, "line 2"));
+}
+
+TEST(Scenario, AProfileSetsTheKeysThatTheFileDoesNot) {
+  const Scenario scenario = must(parse_scenario("[protocol]\nalpha = 5\nprofile = '2017'"));
+  EXPECT_EQ(scenario.protocol.alpha, 5U);
+  EXPECT_EQ(scenario.protocol.request_timeout_s, 60);
+  std::string printed = to_toml(scenario);
+  printed.replace(printed.find("\"2017\""), 6, "'today'");
+  const Scenario edited = must(parse_scenario(printed));
+  EXPECT_EQ(edited.protocol.alpha, 5U);
+  EXPECT_EQ(edited.protocol.request_timeout_s, 10);
+}
+
+TEST(Scenario, AnyKeyCanBeSetByItsName) {
+  Scenario scenario;
+  must(set_key(scenario, "network.loss", "0.1"));
+  must(set_key(scenario, "protocol.profile", "2017"));
+  must(set_key(scenario, "workload.resolvers", "thesis, default"));
+  EXPECT_EQ(scenario.network.loss, 0.1);
+  EXPECT_EQ(scenario.protocol.alpha, 3U);
+  EXPECT_EQ(scenario.workload.resolvers, (std::vector<std::string>{"thesis", "default"}));
+  EXPECT_TRUE(fails(set_key(scenario, "loss", "0"), Errc::invalid, "did you mean network.loss?"));
+  EXPECT_TRUE(fails(set_key(scenario, "network.los", "0"), Errc::invalid, "network.loss?"));
+  EXPECT_TRUE(fails(set_key(scenario, "network.loss", "2"), Errc::invalid, "from 0 to 0.3"));
+  EXPECT_TRUE(fails(set_key(scenario, "seed", "1\npeers = 3"), Errc::invalid, "seed cannot be"));
+  EXPECT_EQ(scenario.network.loss, 0.1);
 }
 
 TEST(Scenario, AFileIsNamedAfterItselfAndMayHaveAnyLineEnds) {

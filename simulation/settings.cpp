@@ -15,9 +15,9 @@ namespace {
 // Beyond this, a seed would not survive every reader of JSON.
 constexpr double kSeedMax = 0x1p53 - 1;
 constexpr double kPeersMax = 200'000;
-constexpr std::uint64_t kReplicasMax = 2000;
 constexpr double kOperationsMax = 10'000;
 constexpr double kTimeoutMaxS = 3600;
+constexpr double kSpanMaxS = 1e6;
 
 std::vector<Setting> in_table(std::string_view table, std::vector<Setting> settings) {
   for (Setting& setting : settings) {
@@ -36,6 +36,10 @@ Setting text(std::string_view key, Setting::Field field, std::vector<std::string
   return {.key = key, .field = field, .meaning = meaning, .choices = std::move(choices)};
 }
 
+Setting path(std::string_view key, std::string* field, std::string_view meaning) {
+  return {.key = key, .field = field, .meaning = meaning, .is_path = true};
+}
+
 std::vector<Setting> network_settings(Scenario::Network& network) {
   return {
       number("dead_share", &network.dead_share, 0, 0.95,
@@ -44,21 +48,29 @@ std::vector<Setting> network_settings(Scenario::Network& network) {
              "Of the dead: those that refuse a dial after one round trip"),
       number("dead_stalling_share", &network.dead_stalling_share, 0, 1,
              "Of the dead: those that accept a dial and then hang. The rest are silent"),
+      number("dead_in_full_buckets", &network.dead_in_full_buckets, 0, 1,
+             "The most of a bucket that is dead, if it has more peers to choose from than places"),
+      number("silent_rounds", &network.silent_rounds, 1, 100,
+             "The mean number of connect time-outs that it takes to try a silent peer's addresses"),
       number("access_delay_min_ms", &network.access_delay_min_ms, 0, 10'000,
              "Each peer's one-way delay to the backbone is drawn evenly from this"),
       number("access_delay_max_ms", &network.access_delay_max_ms, 0, 10'000, "to this"),
       number("uplink_mbit_s", &network.uplink_mbit_s, 0.01, 100'000, "Of each peer"),
       number("downlink_mbit_s", &network.downlink_mbit_s, 0.01, 100'000, "Of each peer"),
       number("dial_round_trips", &network.dial_round_trips, 0, 20,
-             "TCP, multistream-select, Noise and identify"),
+             "TCP, multistream-select, Noise, the muxer and identify"),
       number("connect_timeout_s", &network.connect_timeout_s, 0.001, kTimeoutMaxS,
              "When a dial to a silent peer fails"),
+      number("handshake_timeout_s", &network.handshake_timeout_s, 0.001, kTimeoutMaxS,
+             "When a dial to one that hangs does, unless the node gives up first"),
+      number("initial_window_bytes", &network.initial_window_bytes, 1000, 1e8,
+             "What a connection may send before it hears back"),
       number("loss", &network.loss, 0, 0.3, "Of the packets between any two peers"),
-      text("latency_matrix", &network.latency_matrix, {},
+      path("latency_matrix", &network.latency_matrix,
            "A CSV file of round trips between regions. Without one they follow from distance"),
       text("model", &network.model, {"message", "packet"},
            "Whole messages, or ns-3's TCP/IP carrying the real Noise and yamux bytes"),
-      text("pcap", &network.pcap, {}, "A folder for the packet model's captures"),
+      path("pcap", &network.pcap, "A folder for the packet model's captures"),
   };
 }
 
@@ -72,8 +84,45 @@ std::vector<Setting> region_settings(std::vector<double>& weights) {
   return settings;
 }
 
+std::vector<Setting> probe_settings(Scenario::Probes& probes) {
+  std::vector<std::string_view> names(regions().size());
+  std::ranges::transform(regions(), names.begin(), &Region::name);
+  return {
+      number("count", &probes.count, 0, 2 * kOperationsMax,
+             "The first this many peers, which are those that run operations, are set apart"),
+      text("regions", &probes.regions, names, "They are put in these, in turn"),
+      number("access_delay_ms", &probes.access_delay_ms, 0, 10'000, "Of each"),
+      number("mbit_s", &probes.mbit_s, 0.01, 100'000, "Of each, up and down"),
+  };
+}
+
+std::vector<Setting> fault_settings(Scenario::Faults& faults) {
+  return {
+      number(
+          "churn_share", &faults.churn_share, 0, 1,
+          "Of the live peers: those that come and go. Those that run operations are picked last"),
+      number("session_s", &faults.session_s, 1, kSpanMaxS, "The median stay of such a peer"),
+      number("absence_s", &faults.absence_s, 1, kSpanMaxS, "Its median time away"),
+      number("partition_share", &faults.partition_share, 0, 1,
+             "Of the peers: those that a partition cuts off from the rest"),
+      number("partition_at_s", &faults.partition_at_s, 0, kSpanMaxS, "When it begins"),
+      number("partition_s", &faults.partition_s, 0, kSpanMaxS, "How long it lasts"),
+      number("withholding_share", &faults.withholding_share, 0, 1,
+             "Of the peers: those that take name and provider records and give none out"),
+      number("stale_share", &faults.stale_share, 0, 1,
+             "Of the peers: those that keep giving out the first record of a name that they took"),
+      number("stall_s", &faults.stall_s, 0, kTimeoutMaxS,
+             "How long a connection that was cut hangs before its ends find out"),
+      number(
+          "until_s", &faults.until_s, 0, kSpanMaxS,
+          "If not 0, all these faults end then, and the workload checks that the swarm recovers"),
+  };
+}
+
 std::vector<Setting> protocol_settings(Scenario::Protocol& protocol) {
   return {
+      text("profile", &protocol.profile, {"2017", "2022", "today"},
+           "2017, 2022 or today. It sets each key of this table that the file does not"),
       number("k", &protocol.k, 1, 100, "Kademlia's bucket size, and the copies of each record"),
       number("alpha", &protocol.alpha, 1, 100, "Requests in flight in one lookup"),
       number("beta", &protocol.beta, 1, 100, "A walk ends when this many of the closest answer"),
@@ -86,6 +135,19 @@ std::vector<Setting> protocol_settings(Scenario::Protocol& protocol) {
              "For a whole walk"),
       number("provider_search_delay_s", &protocol.provider_search_delay_s, 0, 30,
              "How long Bitswap waits for connected peers before it asks the DHT"),
+      number("provider_address_lifetime_s", &protocol.provider_address_lifetime_s, 0, kSpanMaxS,
+             "After this, a provider that has been found takes a second walk to reach"),
+      number("connections_low", &protocol.connections_low, 1, 2000,
+             "Idle ones close, down to this"),
+      number("connections_high", &protocol.connections_high, 1, 2000,
+             "once there are more than this"),
+      number("bitswap_batch_kib", &protocol.bitswap_batch_kib, 1, 1024,
+             "Small blocks are sent in messages of about this size"),
+      text("walk_end", &protocol.walk_end, {"k-answered", "one-follow-up", "all-asked"},
+           "k-answered, one-follow-up or all-asked"),
+      text("provide", &protocol.provide, {"thorough", "optimistic"}, "thorough or optimistic"),
+      text("announce", &protocol.announce, {"roots", "every-block"},
+           "What gets a provider record: roots or every-block"),
   };
 }
 
@@ -96,6 +158,9 @@ std::vector<Setting> data_settings(Scenario::Data& data) {
       number("size", &data.size, 1, 40, "Its N"),
       number("seed", &data.seed, 0, kSeedMax, "Its seed"),
       number("mutable_percent", &data.mutable_percent, 0, 100, "Of its links and members"),
+      path("file", &data.file, "A knowledge base as text, in place of the generated one"),
+      path("mutable_members", &data.mutable_members,
+           "A file of the ids that it lists through a tunnel, one a line"),
   };
 }
 
@@ -113,6 +178,21 @@ std::vector<Setting> workload_settings(Scenario::Workload& workload) {
       number("arrival_window_s", &workload.arrival_window_s, 0, 36'000,
              "Publishers start at random in this time, and when all have finished so do readers"),
       text("resolvers", &workload.resolvers, resolvers, "Each runs in its own copy of the swarm"),
+      text("publishing", &workload.publishing, {"batch", "direct"},
+           "batch, or direct: after each expression"),
+      number("earlier_versions", &workload.earlier_versions, 0, 10,
+             "Published first, and not measured. A reader that gets one has a stale answer"),
+      text("readers_start", &workload.readers_start, {"unconnected", "connected"},
+           "unconnected, or connected to their publisher"),
+  };
+}
+
+std::vector<Setting> ipfs_settings(Scenario::Ipfs& ipfs) {
+  return {
+      number("rounds", &ipfs.rounds, 1, kOperationsMax,
+             "In each, one probe publishes a new file, and then all the others retrieve it"),
+      number("file_bytes", &ipfs.file_bytes, 8, 1e8, "Its size"),
+      number("pause_s", &ipfs.pause_s, 0, 36'000, "Between two rounds"),
   };
 }
 
@@ -183,7 +263,11 @@ std::vector<std::vector<Setting>> tables_of_system(Scenario& scenario) {
   if (scenario.system == "ontospace") {
     return {in_table("ontospace", ontospace_settings(scenario.ontospace))};
   }
-  const std::vector<Setting> protocol = in_table("protocol", protocol_settings(scenario.protocol));
+  const std::vector<Setting> protocol =
+      in_table(kProtocolTable, protocol_settings(scenario.protocol));
+  if (scenario.system == "ipfs") {
+    return {protocol, in_table("ipfs", ipfs_settings(scenario.ipfs))};
+  }
   if (scenario.system == "underlay") {
     return {protocol, in_table("underlay", underlay_settings(scenario.underlay))};
   }
@@ -260,52 +344,21 @@ std::vector<Setting> settings_of(Scenario& scenario) {
       text("name", &scenario.name, {}, "For reports"),
       text("description", &scenario.description, {}, ""),
       text(kSystemKey, &scenario.system, {kSystems.begin(), kSystems.end()},
-           "What is simulated. It decides which tables follow [regions]"),
+           "What is simulated. It decides which tables follow [faults]"),
       number("seed", &scenario.seed, 0, kSeedMax, "One seed gives one run"),
       number("peers", &scenario.peers, 2, kPeersMax, "Dead ones included"),
+      text("published", &scenario.published, {"none", "trautwein-2022", "hueser-2017"},
+           "Measurements to show beside the results: none, trautwein-2022 or hueser-2017"),
   };
   std::vector<std::vector<Setting>> tables = tables_of_system(scenario);
-  tables.insert(tables.begin(),
-                {in_table("network", network_settings(scenario.network)),
-                 in_table(kRegionsTable, region_settings(scenario.region_weights))});
+  tables.insert(tables.begin(), {in_table("network", network_settings(scenario.network)),
+                                 in_table(kRegionsTable, region_settings(scenario.region_weights)),
+                                 in_table("probes", probe_settings(scenario.probes)),
+                                 in_table("faults", fault_settings(scenario.faults))});
   for (const std::vector<Setting>& table : tables) {
     all.insert(all.end(), table.begin(), table.end());
   }
   return all;
-}
-
-std::optional<BrokenRule> find_broken_rule(const Scenario& scenario) {
-  // A directory's list of slots is one block, which holds about 43,000.
-  constexpr std::uint64_t kTreeDepthMax = 14;
-  const Scenario::Network& network = scenario.network;
-  if (network.access_delay_min_ms > network.access_delay_max_ms) {
-    return BrokenRule{{"network.access_delay_min_ms", "network.access_delay_max_ms"},
-                      fmt::format("network.access_delay_min_ms ({}) is above the maximum ({})",
-                                  network.access_delay_min_ms, network.access_delay_max_ms)};
-  }
-  if (network.dead_refusing_share + network.dead_stalling_share > 1) {
-    return BrokenRule{{"network.dead_stalling_share", "network.dead_refusing_share"},
-                      fmt::format("the refusing ({}) and stalling ({}) shares add up to over 1",
-                                  network.dead_refusing_share, network.dead_stalling_share)};
-  }
-  if (std::ranges::max(scenario.region_weights) == 0) {
-    return BrokenRule{{kRegionsTable}, "no region has a weight above 0"};
-  }
-  if ((scenario.system == "containers" || scenario.system == "ontospace") &&
-      scenario.peers > kReplicasMax) {
-    return BrokenRule{
-        {"peers"},
-        fmt::format("peers must be at most {} for {}, in which each holds all the data",
-                    kReplicasMax, scenario.system)};
-  }
-  const Scenario::Data& data = scenario.data;
-  if ((data.shape == "baseline" || data.shape == "propline") && data.size > kTreeDepthMax) {
-    return BrokenRule{
-        {"data.size"},
-        fmt::format("{}({}) does not fit in a directory: data.size must be at most {}", data.shape,
-                    data.size, kTreeDepthMax)};
-  }
-  return std::nullopt;
 }
 
 std::string suggest(std::string_view wrong, const std::vector<std::string_view>& names) {
@@ -316,6 +369,10 @@ std::string suggest(std::string_view wrong, const std::vector<std::string_view>&
   const std::string_view nearest = std::ranges::min(names, {}, distance_to);
   if (distance_to(nearest) <= std::max<std::size_t>(1, nearest.size() / 2)) {
     return fmt::format("; did you mean {}?", nearest);
+  }
+  const auto is_begun = [&](std::string_view name) { return name.starts_with(wrong); };
+  if (std::ranges::count_if(names, is_begun) == 1) {
+    return fmt::format("; did you mean {}?", *std::ranges::find_if(names, is_begun));
   }
   return fmt::format("; the choices are {}", fmt::join(names, ", "));
 }

@@ -12,9 +12,11 @@ namespace assay::simulation {
 
 inline constexpr std::string_view kRegionsTable = "regions";
 inline constexpr std::string_view kSystemKey = "system";
-// Each is also the name of a built-in scenario and of a workload.
-inline constexpr std::array<std::string_view, 4> kSystems = {"prototypes", "underlay", "containers",
-                                                             "ontospace"};
+inline constexpr std::string_view kProtocolTable = "protocol";
+inline constexpr std::string_view kProfilePath = "protocol.profile";
+// Each has a workload and a built-in scenario.
+inline constexpr std::array<std::string_view, 5> kSystems = {"prototypes", "underlay", "containers",
+                                                             "ontospace", "ipfs"};
 
 // One key of a scenario file, bound to its field.
 struct Setting {
@@ -27,6 +29,7 @@ struct Setting {
   double min = 0;  // Of a number.
   double max = 0;
   std::vector<std::string_view> choices;  // For text; none means any.
+  bool is_path = false;
 
   // Such as "network.dead_share".
   std::string path() const;

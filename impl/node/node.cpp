@@ -2,6 +2,8 @@
 
 #include "assay/base/check.hpp"
 #include "assay/node/internal/dag_fetch.hpp"
+#include "assay/node/internal/direct_publication.hpp"
+#include "assay/node/internal/providing.hpp"
 #include "assay/node/internal/retrieval.hpp"
 #include "assay/prototypes/names.hpp"
 
@@ -28,23 +30,24 @@ Result<Advertisement> read_advertisement(const ipfs::BlockStore& store, const ip
   return advertisement;
 }
 
-// The records of one announcement, which all travel at once.
+// The name record and the provider records of one announcement, which travel at once.
 struct Announcement {
-  void count(const Result<std::size_t>& copies, p2p::Instant now) {
-    if (!copies && outcome) {
-      outcome = fail(copies.error());
+  template <class Value>
+  void end_part(const Result<Value>& part, p2p::Instant now) {
+    if (!part && outcome) {
+      outcome = fail(part.error());
     }
-    if (--records_left == 0) {
+    if (--parts_left == 0) {
       effort.on_blocks = now - start - effort.on_names;
       done(outcome, effort);
     }
   }
 
   Result<Published> outcome;
-  std::size_t records_left = 0;
   p2p::Instant start;
   Done<Published> done;
   Effort effort;
+  std::size_t parts_left = 2;
 };
 
 Result<ipfs::Cid> own_root(const ipfs::BlockStore& store, const ipfs::PeerId& peer) {
@@ -113,19 +116,42 @@ Node::Node(const Setup& setup, ipfs::BlockStore& store, const Parameters& parame
 
 Node::~Node() = default;
 
-Result<void> Node::publish(const std::function<Result<void>(proto::Editor&)>& edit,
-                           Done<Published> done) {
+Result<void> Node::store_edit(const std::function<Result<void>(proto::Editor&)>& edit) {
   ASSAY_ASSIGN(ipfs::Transaction change, store_.write());
   ASSAY_ASSIGN(proto::Editor editor, proto::Editor::open(change, id()));
   ASSAY_TRY(edit(editor));
   ASSAY_TRY(editor.publish(key_, host_.clock().now()));
   ASSAY_TRY(change.commit());
   bitswap_.store_changed();
+  return {};
+}
+
+Result<void> Node::publish(const std::function<Result<void>(proto::Editor&)>& edit,
+                           Done<Published> done) {
+  ASSAY_TRY(store_edit(edit));
   announce(std::move(done));
   return {};
 }
 
-void Node::announce(Done<Published> done) {
+Result<void> Node::publish_knowledge_base(const proto::KnowledgeBase& knowledge_base,
+                                          const proto::ImportOptions& options,
+                                          Publishing publishing, Done<Published> done) {
+  if (publishing == Publishing::direct) {
+    return DirectPublication::start(*this, knowledge_base, options, std::move(done));
+  }
+  const auto import = [&](proto::Editor& editor) -> Result<void> {
+    ASSAY_TRY(editor.import(knowledge_base, options));
+    return {};
+  };
+  return publish(import, std::move(done));
+}
+
+void Node::provide(const std::vector<ipfs::Cid>& roots, p2p::Completion<void> done) {
+  start_providing(*this, roots, parameters_.announcing, parameters_.provides_in_flight_max,
+                  std::move(done));
+}
+
+void Node::announce(Announcing announcing, Done<Published> done) {
   p2p::Clock& clock = host_.clock();
   const Result<Advertisement> advertisement = read_advertisement(store_, id());
   if (!advertisement) {
@@ -134,19 +160,18 @@ void Node::announce(Done<Published> done) {
   }
   const std::vector<ipfs::Cid>& roots = advertisement->roots;
   const auto announcement = std::make_shared<Announcement>(
-      Announcement{Published{roots.front()}, roots.size() + 1, clock.now(), std::move(done)});
+      Announcement{Published{roots.front()}, clock.now(), std::move(done)});
   dht_.put_name(id(), advertisement->record, [announcement, &clock](const auto& copies) {
     announcement->effort.on_names = clock.now() - announcement->start;
     if (copies && announcement->outcome) {
       announcement->outcome->record_copies = *copies;
     }
-    announcement->count(copies, clock.now());
+    announcement->end_part(copies, clock.now());
   });
-  for (const ipfs::Cid& root : roots) {
-    dht_.provide(root, [announcement, &clock](const auto& copies) {
-      announcement->count(copies, clock.now());
-    });
-  }
+  start_providing(*this, roots, announcing, parameters_.provides_in_flight_max,
+                  [announcement, &clock](const Result<void>& provided) {
+                    announcement->end_part(provided, clock.now());
+                  });
 }
 
 void Node::resolve_name(const ipfs::PeerId& peer, p2p::Completion<ipfs::Cid> done) {

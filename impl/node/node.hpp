@@ -24,6 +24,8 @@ struct RetrievalLimits {
 struct Parameters {
   p2p::Parameters protocols;
   RetrievalLimits retrieval;
+  Announcing announcing = Announcing::roots;
+  std::size_t provides_in_flight_max = 16;  // For one announcement.
 };
 
 // What an operation took, whether or not it succeeded. The two times add up to the whole.
@@ -82,9 +84,17 @@ class Node {
   // nothing changes and `done` is not called.
   Result<void> publish(const std::function<Result<void>(proto::Editor&)>& edit,
                        Done<Published> done);
-  // Puts the published directory's name record in the DHT, with provider records for its root and
-  // its knowledge bases. Fails unless some peer took each.
-  void announce(Done<Published> done);
+  // Imports and publishes, and fails as publish does. Direct publishing goes on past an
+  // announcement that fails; until it is over, the directory must not be changed, nor garbage
+  // collected.
+  Result<void> publish_knowledge_base(const proto::KnowledgeBase& knowledge_base,
+                                      const proto::ImportOptions& options, Publishing publishing,
+                                      Done<Published> done);
+  // Puts the published directory's name record in the DHT, and provides its root and its knowledge
+  // bases. Fails unless some peer took each record.
+  void announce(Done<Published> done) { announce(parameters_.announcing, std::move(done)); }
+  // Puts provider records in the DHT, for these roots or for every block that they reach.
+  void provide(const std::vector<ipfs::Cid>& roots, p2p::Completion<void> done);
 
   // The root of a peer's directory, by the newest record in the DHT or the store, or if none is
   // valid the store's pinned copy. Only our own name is answered without asking.
@@ -101,6 +111,11 @@ class Node {
   void fetch(const Graph& graph, p2p::Duration patience, p2p::Completion<void> done);
 
  private:
+  friend class DirectPublication;
+
+  Result<void> store_edit(const std::function<Result<void>(proto::Editor&)>& edit);
+  void announce(Announcing announcing, Done<Published> done);
+
   ipfs::PrivateKey key_;
   ipfs::BlockStore& store_;
   const Parameters& parameters_;

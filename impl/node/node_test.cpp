@@ -111,6 +111,33 @@ TEST_F(Swarm, EveryStrategyGivesTheFixpointWithItsOwnNumberOfLookups) {
   }
 }
 
+TEST_F(Swarm, DirectPublishingEndsInTheSameDirectoryAfterARecordForEachStep) {
+  const auto text = must(proto::read_knowledge_base(kGarage));
+  const proto::ImportOptions options{"ex:kb", {"ex:red", "ex:van"}};
+  ipfs::MemoryStore elsewhere;
+  ipfs::Transaction change = must(elsewhere.write());
+  proto::Editor editor = must(proto::Editor::open(change, node(1).id()));
+  must(editor.import(text, options));
+
+  const Published direct = must(network_.await<Published>([&](auto done) {
+    must(node(1).publish_knowledge_base(text, options, Publishing::direct, done));
+  }));
+  EXPECT_EQ(direct.root, must(editor.stage()));
+  const auto look_up = [&](auto done) { node(2).dht().get_name(node(1).id(), done); };
+  EXPECT_EQ(must(network_.await<p2p::Record>(look_up)).name.sequence, 3U);
+}
+
+TEST_F(Swarm, AnInnerBlockCanBeFoundAloneOnlyIfEveryBlockIsAnnounced) {
+  const auto search = [&](auto done) {
+    node(5).dht().find_providers(
+        garage_.expressions[1], [](const auto& /*provider*/) {}, done);
+  };
+  EXPECT_TRUE(fails(network_.await<void>(search), Errc::not_found));
+  parameters_.announcing = Announcing::every_block;
+  must(network_.await<Published>([&](auto done) { node(0).announce(done); }));
+  must(network_.await<void>(search));
+}
+
 TEST_F(Swarm, OnlyAPipelinedStrategyAsksForSeveralBlocksAtOnce) {
   std::size_t most_blocks = 0;
   network_.intercept = [&](const auto&, const auto&, const p2p::Envelope& envelope) {

@@ -29,4 +29,16 @@ inline constexpr std::array<Strategy, 4> kStrategies = {{
     {"block-by-block", false, false},
 }};
 
+// When a knowledge base's expressions reach the DHT. Both ways end in the same directory.
+enum class Publishing {
+  batch,   // Once, after the last.
+  direct,  // After each, as in table 4 of the thesis.
+};
+
+// Which blocks get a provider record.
+enum class Announcing {
+  roots,  // Whoever has a root is taken to have what it reaches.
+  every_block,
+};
+
 }  // namespace assay::node

@@ -69,8 +69,10 @@ std::vector<ContactPtr> DhtStore::providers(ByteView key, Instant now) const {
   std::vector<ContactPtr> contacts;
   if (const auto found = providers_.find(key); found != providers_.end()) {
     for (const auto& held : found->second) {
+      const Instant announced = held.expires - parameters_.provider_lifetime;
+      const bool has_addresses = now < announced + parameters_.provider_address_lifetime;
       if (now < held.expires) {
-        contacts.push_back(held.content);
+        contacts.push_back(has_addresses ? held.content : make_contact(held.content->id));
       }
     }
   }

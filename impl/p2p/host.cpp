@@ -166,6 +166,10 @@ void Host::send_metered(const PeerId& peer, Envelope envelope) {
   }
 }
 
+void Host::disconnect(const PeerId& peer) {
+  hang_up(peer, {Errc::io, "the connection was closed"});
+}
+
 void Host::ban(const PeerId& peer) {
   shun(peer) = {.until = clock_.now() + parameters_.ban, .banned = true};
   hang_up(peer, {Errc::invalid, "the peer broke the protocol"});
@@ -277,19 +281,25 @@ Host::Shunned& Host::shun(const PeerId& peer) {
   return shunned_[peer];
 }
 
+bool Host::is_valued(const Contact& peer) const {
+  return std::ranges::any_of(handlers_, [&](const Handler* handler) {
+    return handler != nullptr && handler->values(peer);
+  });
+}
+
 void Host::trim() {
   if (connections_.size() <= parameters_.connections_high) {
     return;
   }
-  std::vector<std::pair<Instant, PeerId>> idle;
+  std::vector<std::tuple<bool, Instant, PeerId>> idle;
   for (const auto& [peer, connection] : connections_) {
     if (connection.open && connection.exchanges.empty() &&
         connection.last_used + parameters_.connection_grace <= clock_.now()) {
-      idle.emplace_back(connection.last_used, peer);
+      idle.emplace_back(is_valued(*connection.peer), connection.last_used, peer);
     }
   }
   std::ranges::sort(idle);
-  for (const auto& [last_used, peer] : idle) {
+  for (const auto& [valued, last_used, peer] : idle) {
     if (connections_.size() > parameters_.connections_low) {
       hang_up(peer, {Errc::io, "the connection was idle"});
     }

@@ -48,6 +48,8 @@ class Handler {
   virtual Result<std::optional<Bytes>> on_message(const ContactPtr& peer, ByteView message) = 0;
   // Takes all that concerns channels. Protocols leave this to Channels.
   virtual void on_channel(const ContactPtr& /*peer*/, const Envelope& /*envelope*/) {}
+  // Whether it would rather lose other connections than the one to this peer.
+  virtual bool values(const Contact& /*peer*/) const { return false; }
   // unwritten_bytes(peer) has gone down.
   virtual void on_written(const PeerId& /*peer*/) {}
 };
@@ -88,6 +90,7 @@ class Host {
   // These two do nothing unless the peer is connected.
   void notify(const PeerId& peer, Protocol protocol, Bytes message);
   void send_on_channel(const PeerId& peer, Envelope envelope);
+  void disconnect(const PeerId& peer);
   // Hangs up, and refuses the peer for a while.
   void ban(const PeerId& peer);
 
@@ -133,6 +136,7 @@ class Host {
   void hang_up(const PeerId& peer, const Error& error);
   void forget(const PeerId& peer, const Error& error);
   Shunned& shun(const PeerId& peer);
+  bool is_valued(const Contact& peer) const;
   void trim();
 
   Clock clock_;  // First, so that it outlives every timer.

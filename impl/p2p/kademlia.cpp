@@ -6,6 +6,7 @@
 #include <set>
 
 #include "assay/p2p/internal/lookup.hpp"
+#include "assay/p2p/internal/optimistic_provide.hpp"
 
 namespace assay::p2p {
 namespace {
@@ -73,6 +74,15 @@ Kademlia::Kademlia(Host& host, const KademliaParameters& parameters, std::uint64
 }
 
 void Kademlia::refresh(Completion<void> done) {
+  // No walk asks these while others answer, so the sides of a partition would stay apart for good.
+  for (const ContactPtr& peer :
+       table_.closest(host_.self()->position, table_.size(), RoutingTable::Choice::unresponsive)) {
+    host_.connect(peer, [this, peer](const Result<void>& connected) {
+      if (connected) {
+        table_.add(peer);
+      }
+    });
+  }
   find_closest(host_.self()->id.bytes(), [this, done = std::move(done)](const auto& neighbours) {
     if (!neighbours) {
       done(fail(neighbours.error()));
@@ -98,7 +108,7 @@ Bytes Kademlia::key_in_bucket(std::size_t bucket) {
 
 void Kademlia::find_closest(ByteView key, Completion<Contacts> done) {
   const auto on_end = [done = std::move(done)](const Contacts& closest) {
-    done(closest.empty() ? fail(Errc::io, "no peer of the DHT answered")
+    done(closest.empty() ? fail(Errc::io, "no peer of the DHT answered in time")
                          : Result<Contacts>(closest));
   };
   start_lookup(host_, table_, parameters_, {.key = Bytes(key), .on_end = on_end});
@@ -127,6 +137,13 @@ void Kademlia::provide(ipfs::CidView cid, Completion<std::size_t> done) {
   const Bytes notice = encode({.type = Type::add_provider,
                                .key = cid.multihash(),
                                .provider_peers = {peer_of(*host_.self())}});
+  if (parameters_.provides_optimistically) {
+    if (const auto size = estimate_network_size(table_, host_.self()->position, parameters_.k)) {
+      provide_optimistically(host_, table_, parameters_, *size, cid.multihash(), notice,
+                             std::move(done));
+      return;
+    }
+  }
   find_closest(cid.multihash(), [this, notice, done = std::move(done)](const auto& closest) {
     if (!closest) {
       done(fail(closest.error()));
@@ -195,7 +212,7 @@ void Kademlia::send_record(const Contacts& peers, ByteView key, ByteView value,
   }
 }
 
-void Kademlia::get_name(const PeerId& name, Completion<Record> done) {
+void Kademlia::get_name(const PeerId& name, Completion<Record> done, Memory memory) {
   const auto search = std::make_shared<NameSearch>(NameSearch{name, ipfs::ipns_routing_key(name)});
   if (const Record* known = store_.find_record(search->key, host_.clock().now())) {
     search->versions.push_back(*known);
@@ -207,26 +224,29 @@ void Kademlia::get_name(const PeerId& name, Completion<Record> done) {
     }
     return search->holders.size() < parameters_.quorum ? Next::go_on : Next::stop;
   };
-  const auto on_end = [this, search, done = std::move(done)](const Contacts& closest) {
-    done(conclude(*search, closest));
+  const auto on_end = [this, search, memory, done = std::move(done)](const Contacts& closest) {
+    done(conclude(*search, closest, memory));
   };
   start_lookup(host_, table_, parameters_, {Type::get_value, search->key, on_reply, on_end});
 }
 
-Result<Record> Kademlia::conclude(NameSearch& search, const Contacts& closest) {
+Result<Record> Kademlia::conclude(NameSearch& search, const Contacts& closest, Memory memory) {
   const Instant now = host_.clock().now();
   for (const Record& version : search.versions) {
     store_.put_record(search.key, version, DhtStore::Origin::own, now);
   }
   const Record* best = store_.find_record(search.key, now);
-  if (best == nullptr) {
+  if (best == nullptr || (memory == Memory::is_no_answer && search.holders.empty())) {
     return fail(Errc::not_found,
                 fmt::format("{} a record of the name {}",
-                            closest.empty() ? "no peer answered when asked for" : "no peer has",
+                            closest.empty() ? "no peer answered in time with" : "no peer has",
                             search.name.to_string()));
   }
-  // Only a walk that was not cut short by a quorum knows which peers are the closest.
-  Contacts behind = search.holders.size() < parameters_.quorum ? closest : Contacts();
+  // Only a walk that was not cut short by a quorum knows which peers are the closest, and that of
+  // 2017 made no use of it.
+  const bool fills_gaps =
+      search.holders.size() < parameters_.quorum && parameters_.walk_end != WalkEnd::all_asked;
+  Contacts behind = fills_gaps ? closest : Contacts();
   for (const auto& [holder, version] : search.holders) {
     std::erase(behind, holder);
     if (supersedes(best->name, search.versions[version].name)) {

@@ -155,6 +155,29 @@ TEST_F(Dht, APeerThatWasCutOffFindsItsWayBack) {
   EXPECT_EQ(ids_of(must(find_closest("a"))), ids_of(truly_closest("a")));
 }
 
+TEST_F(Dht, ARefreshTakesBackPeersThatHadStoppedAnswering) {
+  RoutingTable& table = peers_[0].dht.table();
+  // Those that a walk to our own id would not come across.
+  Position far = peers_[0].host.self()->position;
+  far[0] = ~far[0];
+  const Contacts lost = table.closest(far, 6);
+  for (const ContactPtr& peer : lost) {
+    table.mark_unresponsive(*peer);
+  }
+  must(network_.await<void>([&](auto done) { peers_[0].dht.refresh(done); }));
+  EXPECT_EQ(ids_of(table.closest(far, 6)), ids_of(lost));
+}
+
+TEST_F(Dht, OnlyTheDefaultWalkReplacesADeadPeerThatItMeetsLate) {
+  const ContactPtr dead = truly_closest("a").back();
+  network_.isolate(dead->id);
+  for (const WalkEnd end : {WalkEnd::one_follow_up, WalkEnd::all_asked, WalkEnd::k_answered}) {
+    parameters_.kademlia.walk_end = end;
+    EXPECT_EQ(std::ranges::count(ids_of(must(find_closest("a"))), dead->id),
+              end == WalkEnd::k_answered ? 0 : 1);
+  }
+}
+
 TEST_F(Dht, FindsAPeerOnlyIfItIsThere) {
   const auto find = [&](const PeerId& sought) {
     return network_.await<ContactPtr>([&](auto done) { peers_[7].dht.find_peer(sought, done); });

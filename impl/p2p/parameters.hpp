@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 #include "assay/p2p/time.hpp"
 
@@ -17,6 +18,7 @@ struct HostParameters {
   // How long a peer that broke a protocol is refused.
   Duration ban = std::chrono::minutes(10);
   // Above the high mark, connections idle for longer than the grace close, down to the low mark.
+  // Those to peers in the routing table go last.
   std::size_t connections_low = 32;
   std::size_t connections_high = 96;
   Duration connection_grace = std::chrono::seconds(20);
@@ -24,6 +26,18 @@ struct HostParameters {
   std::size_t shunned_peers_max = 1024;  // Banned or backed off from.
   // A peer that leaves more than this unread is dropped.
   std::size_t unwritten_max_bytes = 8 << 20;
+};
+
+// When a walk that nothing stops early is over. The last two are there to be compared with.
+enum class WalkEnd : std::uint8_t {
+  // The k closest peers that have not failed have all answered.
+  k_answered,
+  // Once beta have answered, the rest of the k closest are asked, and none that fails is replaced.
+  // As in go-libp2p since 2020.
+  one_follow_up,
+  // Every peer heard of has been asked, and a dial holds none of the alpha places. The result
+  // includes peers that failed, and there is none after a time-out. As in go-libp2p in 2017.
+  all_asked,
 };
 
 struct KademliaParameters {
@@ -40,6 +54,11 @@ struct KademliaParameters {
   std::size_t records_max = 16384;
   std::size_t provider_records_max = 65536;
   std::size_t providers_per_key_max = 20;
+  // After this long a provider is named without its addresses, and takes a second walk to find.
+  Duration provider_address_lifetime = std::chrono::hours(48);
+  WalkEnd walk_end = WalkEnd::k_answered;
+  // Whether a provider record goes to peers as soon as they are likely to be among the closest.
+  bool provides_optimistically = false;
 };
 
 struct BitswapParameters {

@@ -1,10 +1,11 @@
 #include "assay/p2p/routing_table.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace assay::p2p {
 
-RoutingTable::Entry* RoutingTable::find(const Contact& contact) {
+const RoutingTable::Entry* RoutingTable::find(const Contact& contact) const {
   const std::size_t index = common_prefix_bits(own_, contact.position);
   if (index >= buckets_.size()) {
     return nullptr;
@@ -13,6 +14,15 @@ RoutingTable::Entry* RoutingTable::find(const Contact& contact) {
     return entry.prefix == contact.position[0] && entry.contact->id == contact.id;
   });
   return found == buckets_[index].end() ? nullptr : &*found;
+}
+
+RoutingTable::Entry* RoutingTable::find(const Contact& contact) {
+  return const_cast<Entry*>(std::as_const(*this).find(contact));
+}
+
+bool RoutingTable::contains(const Contact& contact) const {
+  const Entry* known = find(contact);
+  return known != nullptr && known->responsive;
 }
 
 bool RoutingTable::add(const ContactPtr& contact) {
@@ -31,6 +41,7 @@ bool RoutingTable::add(const ContactPtr& contact) {
   buckets_.resize(std::max(buckets_.size(), index + 1));
   std::vector<Entry>& bucket = buckets_[index];
   if (bucket.size() < bucket_size_) {
+    bucket.reserve(bucket_size_);  // Growing by doubling would leave a third of it unused.
     bucket.push_back(fresh);
     return true;
   }

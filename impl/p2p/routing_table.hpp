@@ -20,6 +20,7 @@ class RoutingTable {
   // the likeliest to stay. Returns whether the peer is in the table now.
   bool add(const ContactPtr& contact);
   void mark_unresponsive(const Contact& contact);
+  bool contains(const Contact& contact) const;
 
   enum class Choice { responsive, unresponsive };
   // Nearest first.
@@ -37,6 +38,7 @@ class RoutingTable {
     bool responsive = true;
   };
 
+  const Entry* find(const Contact& contact) const;
   Entry* find(const Contact& contact);
 
   Position own_;

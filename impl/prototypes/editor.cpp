@@ -204,6 +204,13 @@ Result<Placed> Editor::put(const LinkedExpression& expression) {
   return Placed{.cid = object.cid, .path = {.peer = peer_, .slot = directory_.slots.size()}};
 }
 
+Result<void> Editor::append(const ipfs::Cid& expression) {
+  closure_ = ipfs::Closure::unchecked;
+  ASSAY_ASSIGN(const Object object, PathWriter(*change_).stored_expression(expression));
+  directory_.slots.push_back(object);
+  return {};
+}
+
 Result<void> Editor::update(std::uint64_t slot, const ipfs::Cid& expression) {
   // A vacant slot stays so: a link to it must never come to mean something unrelated.
   ASSAY_TRY(directory_.slot(slot));

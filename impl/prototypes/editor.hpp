@@ -52,6 +52,8 @@ class Editor {
   // Here and below, an immutable path must name an expression whose blocks are in the store. A
   // mutable one may be any peer's, and is not resolved.
   Result<Placed> put(const LinkedExpression& expression);
+  // Gives a stored expression the next slot.
+  Result<void> append(const ipfs::Cid& expression);
   // Points a slot at another expression.
   Result<void> update(std::uint64_t slot, const ipfs::Cid& expression);
   // Vacates every slot that holds the expression, and counts them. There must be one.

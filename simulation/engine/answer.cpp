@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "assay/base/hash.hpp"
+
 namespace assay::simulation {
 
 Result<Answer> Answer::of(const proto::KnowledgeBase& knowledge_base) {
@@ -11,6 +13,10 @@ Result<Answer> Answer::of(const proto::KnowledgeBase& knowledge_base) {
   answer.fact_count_ = prototypes.fact_count();
   answer.facts_ = proto::write_facts(knowledge_base, prototypes);
   return answer;
+}
+
+std::string Answer::digest() const {
+  return to_hex(as_bytes(sha256(facts_)));
 }
 
 std::optional<std::string> Answer::find_fault(const node::Evaluated& read,

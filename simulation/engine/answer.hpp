@@ -16,6 +16,8 @@ class Answer {
   // What is wrong with a reader's result, if anything. `published` is the knowledge base's CID.
   std::optional<std::string> find_fault(const node::Evaluated& read,
                                         const ipfs::Cid& published) const;
+  // In hex, of the facts as `assay proto fixpoint` writes them.
+  std::string digest() const;
   std::size_t fact_count() const { return fact_count_; }
 
  private:

@@ -108,11 +108,6 @@ class Experiment {
     return scheduler_.now() + p2p::from_seconds(random_.fraction() * window_s);
   }
 
-  void run_for(Duration duration) {
-    scheduler_.at(scheduler_.now() + duration, [this] { scheduler_.stop(); });
-    scheduler_.run();
-  }
-
   Result<void> add(HostIndex host, const std::vector<std::string>& values) {
     ASSAY_ASSIGN(const std::vector<Capability> adds, author(host).add(set_, values));
     for (std::size_t index = 0; index < adds.size(); ++index) {
@@ -134,8 +129,8 @@ class Experiment {
   }
 
   LatencySample& record(SimulatedOperation& operation, const Attempt& attempt) {
-    return add_sample(operation, stage_.population, attempt, swarm_.traffic_of(attempt.host),
-                      {p2p::to_seconds(scheduler_.now() - attempt.start)});
+    return swarm_.end_attempt(operation, attempt,
+                              {p2p::to_seconds(scheduler_.now() - attempt.start)});
   }
 
   void check_state(HostIndex host, LatencySample& sample) const {
@@ -163,7 +158,7 @@ class Experiment {
     };
     for (HostIndex host = 1; host < count_; ++host) {
       swarm_.at(draw_time(settings_.sync_interval_s), host, [=, this](node::Node& /*node*/) {
-        const Attempt attempt{host, scheduler_.now(), swarm_.traffic_of(host)};
+        const Attempt attempt = swarm_.start_attempt(host);
         members_[host]->service.sync(stage_.population.contact(partner_of(host)), set_,
                                      std::bind_front(end, attempt));
       });
@@ -227,7 +222,7 @@ class Experiment {
                   }
                 });
     }
-    run_for(p2p::from_seconds(settings_.partition_s));
+    swarm_.run_for(p2p::from_seconds(settings_.partition_s));
     return outcome;
   }
 
@@ -258,13 +253,14 @@ class Experiment {
       if (random_.fraction() < settings_.forgetting_share) {
         ASSAY_TRY(members_[host]->replica.forget());
       }
-      members_[host]->converging = {host, scheduler_.now(), swarm_.traffic_of(host)};
+      members_[host]->converging = swarm_.start_attempt(host);
       note_convergence(host);
     }
     swarm_.network().heal();
-    for (std::int64_t waited = 0; waited < kIntervalsMax && converge_.samples.size() < count_;
-         ++waited) {
-      run_for(interval());
+    const Duration faults_end = p2p::from_seconds(stage_.scenario.faults.until_s);
+    const Duration deadline = std::max(scheduler_.now(), faults_end) + kIntervalsMax * interval();
+    while (scheduler_.now() < deadline && converge_.samples.size() < count_) {
+      swarm_.run_for(interval());
     }
     for (const std::unique_ptr<Member>& member : members_) {
       if (const std::optional<Attempt> attempt = std::exchange(member->converging, std::nullopt)) {
@@ -273,7 +269,8 @@ class Experiment {
     }
     // Syncs under way end, and peers that could not be dialled may be again.
     gossiping_ = false;
-    run_for(p2p::HostParameters().dial_backoff_max + node::ContainerService::kPatience);
+    swarm_.outlast_faults();
+    swarm_.run_for(p2p::HostParameters().dial_backoff_max + node::ContainerService::kPatience);
     return {};
   }
 

@@ -3,7 +3,7 @@
 #include "assay/prototypes/text_format.hpp"
 #include "simulation/engine/answer.hpp"
 #include "simulation/engine/population.hpp"
-#include "simulation/engine/workload.hpp"
+#include "simulation/engine/run_test.hpp"
 #include "simulation/regions.hpp"
 #include "testing/results.hpp"
 
@@ -13,38 +13,18 @@ namespace {
 using namespace std::chrono_literals;
 using testing::must;
 
-// So that the engine is tested without ns-3. The command's tests run it with.
-class PlainScheduler final : public EventScheduler {
- public:
-  Duration now() const override { return now_; }
-  void at(Duration time, std::function<void()> event) override {
-    events_.emplace(time, std::move(event));
-  }
-  void run() override {
-    for (stopped_ = false; !events_.empty() && !stopped_;) {
-      const auto next = events_.extract(events_.begin());
-      now_ = next.key();
-      next.mapped()();
-    }
-  }
-  void stop() override { stopped_ = true; }
-
- private:
-  Duration now_{};
-  std::multimap<Duration, std::function<void()>> events_;
-  bool stopped_ = false;
-};
-
 // Hosts 0 to 2 are live, and 100 ms of round trip apart. Hosts 3 to 5 are dead, each in its way.
 class Wire : public ::testing::Test, private Network::Listener {
  protected:
-  Wire() {
+  Wire() { rebuild({.dial_round_trips = 1}); }
+
+  void rebuild(const TransportParameters& parameters) {
     const Duration access = (100ms - backbone_round_trip(regions()[0], regions()[0])) / 4;
     std::vector<HostLink> links(6, {0, access, 20e6 / 8, 100e6 / 8});
     links[3].liveness = Liveness::refuses;
     links[4].liveness = Liveness::silent;
     links[5].liveness = Liveness::stalls;
-    network_ = make_message_network(scheduler_, *this, links, {.dial_round_trips = 1});
+    network_ = make_message_network(scheduler_, *this, links, parameters);
   }
 
   void connect(HostIndex host, HostIndex peer) {
@@ -123,6 +103,23 @@ TEST_F(Wire, ATransferTakesAsLongAsOverTcp) {
   }
 }
 
+// ns-3's Cubic takes 1.75 s at the median.
+TEST_F(Wire, LossSlowsATransferAsItDoesTcpAndKeepsTheOrder) {
+  std::vector<double> times_s;
+  for (std::uint64_t seed = 0; seed < 51; ++seed) {
+    rebuild({.dial_round_trips = 1, .loss = 0.02, .seed = seed});
+    sizes_.clear();
+    network_->dial(0, 1);
+    const double dial_s = drain();
+    send(1, 0, 500'000);
+    send(1, 0, 1);
+    times_s.push_back(dial_s + drain());
+    EXPECT_EQ(sizes_, (std::vector<std::size_t>{500'000, 1}));
+  }
+  std::ranges::sort(times_s);
+  EXPECT_NEAR(times_s[25] / 1.75, 1, 0.3) << times_s[25];
+}
+
 TEST_F(Wire, ConnectionsShareAnUplinkInTurns) {
   connect(0, 1);
   connect(0, 2);
@@ -156,6 +153,23 @@ TEST(Population, FillsEveryBucketAsFarAsThereArePeersForIt) {
   EXPECT_EQ(table.size(), offered_all.size());
 }
 
+TEST(Population, KeepsDeadPeersOutOfBucketsThatHaveAChoice) {
+  p2p::Random random(1);
+  const Population population(
+      {.peers = 1000, .network = {.dead_share = 0.5, .dead_in_full_buckets = 0}}, random);
+  p2p::Position far = population.contact(0)->position;
+  p2p::RoutingTable table(far, 20);
+  population.fill(table, 0, 20, random);
+  far[0] = ~far[0];
+  const std::vector<p2p::ContactPtr> first_bucket = table.closest(far, 20);
+  std::size_t dead_in_table = 0;
+  for (auto host = static_cast<HostIndex>(population.live_count()); host < 1000; ++host) {
+    EXPECT_EQ(std::ranges::count(first_bucket, population.contact(host)), 0);
+    dead_in_table += table.contains(*population.contact(host)) ? 1 : 0;
+  }
+  EXPECT_GT(dead_in_table, 0U);
+}
+
 TEST(Answer, TellsAReadersFixpointFromThePublishers) {
   const auto evaluate = [](std::string_view text) {
     node::Evaluated read{{.frozen = must(proto::read_knowledge_base(text))}};
@@ -174,10 +188,6 @@ Scenario small_scenario() {
   return {.peers = 80,
           .data = {.shape = "propline", .size = 3},
           .workload = {.publishers = 3, .readers = 8}};
-}
-
-reports::Simulation run(const Scenario& scenario) {
-  return must(run_scenario(scenario, [] { return std::make_unique<PlainScheduler>(); }));
 }
 
 TEST(Prototypes, EveryReaderGetsThePublishersFixpoint) {
@@ -224,11 +234,6 @@ TEST(Prototypes, NoHostileSettingGivesAWrongAnswerOrAHang) {
     scenario.workload.arrival_window_s = 0;
     EXPECT_EQ(reports::wrong_answers(run(scenario)), 0U) << "seed " << seed;
   }
-}
-
-reports::Simulation run_toml(const std::string& text) {
-  return must(
-      run_scenario(must(parse_scenario(text)), [] { return std::make_unique<PlainScheduler>(); }));
 }
 
 class Systems : public ::testing::TestWithParam<std::string> {};

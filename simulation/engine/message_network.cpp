@@ -1,9 +1,11 @@
 #include <absl/container/flat_hash_map.h>
 
 #include <algorithm>
+#include <cmath>
 #include <list>
 #include <set>
 
+#include "assay/p2p/random.hpp"
 #include "simulation/engine/network.hpp"
 #include "simulation/regions.hpp"
 
@@ -14,6 +16,12 @@ namespace {
 constexpr std::size_t kChunkMaxBytes = 16 << 10;
 // A window goes back to its initial size after an idle retransmission time-out (RFC 5681, 4.1).
 constexpr Duration kIdleRestart = std::chrono::seconds(1);
+
+// What a lost packet costs is as in Linux's TCP with Cubic.
+constexpr std::size_t kSegmentBytes = 1448;
+constexpr Duration kSynRetry = std::chrono::seconds(1);
+constexpr Duration kRetransmissionTimeoutMin = std::chrono::milliseconds(200);
+constexpr double kWindowAfterLoss = 0.7;
 
 Duration transmission_time(std::size_t size, double bytes_per_s) {
   return p2p::from_seconds(static_cast<double>(size) / bytes_per_s);
@@ -40,6 +48,9 @@ struct Flow {
   std::size_t window_bytes = 0;
   std::size_t window_max_bytes = 0;
   bool window_limited = false;  // A window grows only once it has been filled (RFC 7661).
+  std::size_t slow_start_until_bytes = SIZE_MAX;
+  Duration recovering_until{};  // Losses before then count as one.
+  Duration last_arrival{};
   Duration busy_until{};
   bool resume_scheduled = false;
 };
@@ -56,7 +67,10 @@ class MessageNetwork final : public Network {
  public:
   MessageNetwork(EventScheduler& scheduler, Listener& listener, const std::vector<HostLink>& links,
                  const TransportParameters& parameters)
-      : scheduler_(scheduler), listener_(listener), parameters_(parameters) {
+      : scheduler_(scheduler),
+        listener_(listener),
+        parameters_(parameters),
+        random_(parameters.seed) {
     for (const HostLink& link : links) {
       hosts_.push_back({link});
     }
@@ -73,9 +87,9 @@ class MessageNetwork final : public Network {
       return;
     }
     const Duration round_trip = 2 * delay_between(host, peer);
-    Duration wait = round_trip * static_cast<std::int64_t>(parameters_.dial_round_trips);
-    if (liveness != Liveness::live) {
-      wait = liveness == Liveness::refuses ? round_trip : parameters_.connect_timeout;
+    Duration wait = liveness == Liveness::refuses ? round_trip : parameters_.connect_timeout;
+    if (liveness == Liveness::live) {
+      wait = handshake_time(round_trip);
     }
     const std::uint64_t attempt = dials_[{host, peer}] = ++dial_count_;
     scheduler_.at(scheduler_.now() + wait, [this, host, peer, attempt, liveness] {
@@ -137,6 +151,42 @@ class MessageNetwork final : public Network {
            far.access_delay;
   }
 
+  bool loses_one_of(std::size_t packets) {
+    return parameters_.loss > 0 && random_.fraction() >= std::pow(1 - parameters_.loss, packets);
+  }
+
+  Duration handshake_time(Duration round_trip) {
+    Duration time{};
+    for (std::size_t trip = 0; trip < parameters_.dial_round_trips; ++trip) {
+      while (loses_one_of(2)) {
+        time += trip == 0 ? kSynRetry : round_trip + kRetransmissionTimeoutMin;
+      }
+      time += round_trip;
+    }
+    return time;
+  }
+
+  // How much later a chunk is whole for the packets that it loses. Packets behind a lost one give
+  // it away within a round trip; without them it takes a time-out.
+  Duration suffer_losses(Flow& flow, std::size_t size, bool has_followers) {
+    if (!loses_one_of((size + kSegmentBytes - 1) / kSegmentBytes)) {
+      return {};
+    }
+    const Duration round_trip = 2 * flow.delay;
+    const Duration timeout = round_trip + kRetransmissionTimeoutMin;
+    Duration delay = has_followers || size > 3 * kSegmentBytes ? round_trip : timeout;
+    while (loses_one_of(1)) {
+      delay += timeout;
+    }
+    if (scheduler_.now() >= flow.recovering_until) {
+      flow.recovering_until = scheduler_.now() + round_trip + delay;
+      const auto reduced =
+          static_cast<std::size_t>(static_cast<double>(flow.window_bytes) * kWindowAfterLoss);
+      flow.slow_start_until_bytes = flow.window_bytes = std::max(reduced, 2 * kSegmentBytes);
+    }
+    return delay;
+  }
+
   void finish_dial(HostIndex host, HostIndex peer, std::uint64_t attempt, Liveness at_start) {
     const auto found = dials_.find({host, peer});
     if (found == dials_.end() || found->second != attempt) {
@@ -182,7 +232,9 @@ class MessageNetwork final : public Network {
       flow.unacknowledged.pop_front();
       flow.unacknowledged_bytes -= size;
       if (flow.window_limited) {
-        flow.window_bytes = std::min(flow.window_bytes + size, flow.window_max_bytes);
+        const bool starts_slowly = flow.window_bytes < flow.slow_start_until_bytes;
+        const std::size_t growth = starts_slowly ? size : size * kSegmentBytes / flow.window_bytes;
+        flow.window_bytes = std::min(flow.window_bytes + growth, flow.window_max_bytes);
       }
     }
     if (flow.unacknowledged.empty()) {
@@ -238,7 +290,9 @@ class MessageNetwork final : public Network {
       }
       flow->travelling.splice(flow->travelling.end(), flow->unsent, flow->unsent.begin());
     }
-    scheduler_.at(left_at + flow->delay, [this, flow, size, last] { arrive(flow, size, last); });
+    const Duration late = suffer_losses(*flow, size, !flow->unsent.empty());
+    flow->last_arrival = std::max(flow->last_arrival, left_at + flow->delay + late);
+    scheduler_.at(flow->last_arrival, [this, flow, size, last] { arrive(flow, size, last); });
   }
 
   void report_written(const FlowPtr& flow, std::size_t size) {
@@ -268,6 +322,7 @@ class MessageNetwork final : public Network {
   EventScheduler& scheduler_;
   Listener& listener_;
   TransportParameters parameters_;
+  p2p::Random random_;
   std::vector<HostQueues> hosts_;
   std::vector<Duration> backbone_delays_;
   HostIndex boundary_ = 0;

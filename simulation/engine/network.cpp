@@ -16,8 +16,9 @@ std::map<std::string_view, NetworkModel::Make>& models() {
 std::unique_ptr<Network> make_message_model(EventScheduler& scheduler, Network::Listener& listener,
                                             const Population& population,
                                             const Scenario::Network& settings) {
-  return make_message_network(scheduler, listener, population.links(),
-                              transport_parameters(settings, population.backbone()));
+  TransportParameters parameters = transport_parameters(settings, population.backbone());
+  parameters.seed = population.fault_seed();
+  return make_message_network(scheduler, listener, population.links(), parameters);
 }
 
 const NetworkModel kMessageModel("message", make_message_model);
@@ -33,6 +34,7 @@ Backbone fitted_backbone() {
 TransportParameters transport_parameters(const Scenario::Network& network, Backbone backbone) {
   return {.dial_round_trips = network.dial_round_trips,
           .connect_timeout = p2p::from_seconds(network.connect_timeout_s),
+          .initial_window_bytes = network.initial_window_bytes,
           .loss = network.loss,
           .backbone = std::move(backbone)};
 }

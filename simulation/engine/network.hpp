@@ -29,6 +29,7 @@ struct HostLink {
   double uplink_bytes_per_s = 0;
   double downlink_bytes_per_s = 0;
   Liveness liveness = Liveness::live;
+  std::uint32_t silent_rounds = 1;  // FaultyNetwork sees to this.
 };
 
 // Connections between numbered hosts. Two hosts have at most one.
@@ -66,16 +67,17 @@ using Backbone = std::function<Duration(std::size_t from, std::size_t to)>;
 Backbone fitted_backbone();
 
 struct TransportParameters {
-  std::size_t dial_round_trips = 4;  // TCP, multistream-select, Noise and identify.
+  std::size_t dial_round_trips = 5;  // TCP, multistream-select, Noise, the muxer and identify.
   Duration connect_timeout = std::chrono::seconds(5);
   std::size_t initial_window_bytes = 14480;  // Ten segments (RFC 6928).
   std::size_t message_overhead_bytes = 100;  // Length prefix, yamux, Noise, TCP and IP.
   double loss = 0;                           // Of packets.
   Backbone backbone = fitted_backbone();
+  std::uint64_t seed = 0;  // Decides which packets are lost.
 };
 
 // The message-level model of docs/simulation.md: a congestion window, the sender's uplink queue,
-// the delay between the two hosts and the receiver's downlink queue. It loses no packets.
+// the delay between the two hosts and the receiver's downlink queue.
 std::unique_ptr<Network> make_message_network(EventScheduler& scheduler,
                                               Network::Listener& listener,
                                               const std::vector<HostLink>& links,

@@ -155,7 +155,9 @@ class Experiment {
   void run_until(const SimulatedOperation& operation, std::size_t samples, Duration expected) {
     const Duration finality =
         block_interval() * static_cast<std::int64_t>(settings_.finality_depth);
-    const Duration deadline = scheduler_.now() + expected + finality + kPatience;
+    const Duration faults_end = p2p::from_seconds(stage_.scenario.faults.until_s);
+    const Duration deadline =
+        std::max(scheduler_.now() + expected, faults_end) + finality + kPatience;
     while (operation.samples.size() < samples && scheduler_.now() < deadline) {
       run_for(block_interval());
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "assay/p2p/random.hpp"
@@ -21,6 +22,8 @@ class Population {
   const p2p::ContactPtr& contact(HostIndex host) const { return contacts_[host]; }
   std::size_t size() const { return links_.size(); }
   std::size_t live_count() const { return live_count_; }
+  // For whatever goes wrong at random, which is thus the same in each copy of a swarm.
+  std::uint64_t fault_seed() const { return fault_seed_; }
 
   // Gives the table what a long stay in the swarm would: in each bucket, a random choice of the
   // peers that belong there, dead ones too.
@@ -28,12 +31,22 @@ class Population {
             p2p::Random& random) const;
 
  private:
+  struct Placed {
+    p2p::ContactPtr contact;
+    bool is_live = false;
+  };
+
+  void fill_bucket(p2p::RoutingTable& table, std::span<const Placed> peers, std::size_t bucket_size,
+                   p2p::Random& random) const;
+
   Backbone backbone_;
   std::size_t live_count_ = 0;
   std::vector<HostLink> links_;
   std::vector<ipfs::PrivateKey> keys_;
   std::vector<p2p::ContactPtr> contacts_;
-  std::vector<p2p::ContactPtr> by_position_;
+  std::vector<Placed> by_position_;
+  double dead_acceptance_ = 1;  // By a bucket that has a choice.
+  std::uint64_t fault_seed_ = 0;
 };
 
 }  // namespace assay::simulation

@@ -2,17 +2,17 @@
 // gets its own copy of the swarm, with the same peers, records and starting times, so that none
 // gains from what another left behind.
 
-#include "datasets/prototypes.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <map>
 
 #include "assay/base/check.hpp"
 #include "assay/prototypes/check.hpp"
+#include "assay/prototypes/names.hpp"
+#include "assay/prototypes/text_format.hpp"
 #include "reports/progress.hpp"
 #include "simulation/engine/answer.hpp"
+#include "simulation/engine/data_set.hpp"
 #include "simulation/engine/swarm.hpp"
 #include "simulation/engine/workload.hpp"
 
@@ -24,17 +24,7 @@ using reports::SampleOutcome;
 using reports::SimulatedOperation;
 
 constexpr std::string_view kKnowledgeBaseName = "example:kb";
-
-datasets::PrototypeSet generate(const Scenario::Data& data) {
-  using Shape = datasets::PrototypeShape;
-  const std::map<std::string, Shape> shapes = {{"baseline", Shape::baseline},
-                                               {"blocks", Shape::blocks},
-                                               {"propline", Shape::propline},
-                                               {"random", Shape::random}};
-  return datasets::generate_prototypes({shapes.at(data.shape),
-                                        static_cast<std::uint32_t>(data.size), data.seed,
-                                        static_cast<std::uint32_t>(data.mutable_percent)});
-}
+constexpr std::string_view kEarlierText = "example:draft\nbase proto:P_0\n";
 
 // Simulated time stands still while code runs, so computing is charged by the size of its input.
 struct ComputeTimes {
@@ -56,12 +46,23 @@ ComputeTimes compute_times(const Scenario::Compute& prices, const proto::Knowled
           seconds(prices.fixpoint_ns_per_fact, facts)};
 }
 
+// What a publisher's name may point at.
+struct Version {
+  static Result<Version> of(datasets::PrototypeSet data) {
+    ASSAY_ASSIGN(Answer answer, Answer::of(data.knowledge_base));
+    return Version{std::move(data), std::move(answer)};
+  }
+
+  datasets::PrototypeSet data;
+  Answer answer;
+};
+
 // What all copies of the swarm have in common. Publishers are the first hosts, and readers follow.
 struct Plan {
   const Scenario& scenario;
   const Population& population;
-  const datasets::PrototypeSet& data;
-  const Answer& answer;
+  const Version& current;
+  const Version& earlier;
   ComputeTimes compute;
   std::uint64_t seed = 0;
 };
@@ -70,7 +71,6 @@ struct Measured {
   SimulatedOperation publish;
   SimulatedOperation resolve;
   SimulatedOperation fixpoint;
-  Duration elapsed{};
 };
 
 Measured blank_operations(std::string_view resolver) {
@@ -99,6 +99,13 @@ bool is_verdict(const Error& error) {
   return rule && *rule != proto::Rule::unresolved;
 }
 
+Result<ipfs::Cid> published_knowledge_base(node::Node& node) {
+  ASSAY_ASSIGN(const auto view, node.store().read());
+  ASSAY_ASSIGN(const std::optional<ipfs::Cid> root, proto::published_root(*view, node.id()));
+  ASSAY_ASSIGN(const auto directory, proto::Directory::read(*view, root.value()));
+  return directory.knowledge_base(kKnowledgeBaseName);
+}
+
 // One copy of the swarm, whose readers all use one strategy.
 class Experiment {
  public:
@@ -111,106 +118,148 @@ class Experiment {
         progress_(progress),
         random_(plan.seed),
         swarm_(scheduler, plan.scenario, plan.population, random_.next(), trace),
-        measured_(blank_operations(strategy.name)),
-        published_(workload_.publishers) {}
+        current_cids_(workload_.publishers),
+        earlier_cids_(workload_.publishers) {}
 
-  Result<Measured> run() {
-    progress_.show("publishing");
-    for (HostIndex host = 0; host < workload_.publishers; ++host) {
-      swarm_.at(draw_start(), host, [this, host](node::Node& node) { publish(node, host); });
+  // The second result, if any, is of the healed swarm.
+  Result<std::vector<Measured>> run() {
+    for (std::size_t version = 0; version < workload_.earlier_versions; ++version) {
+      ASSAY_TRY(publish_all(&plan_.earlier, earlier_cids_));
     }
-    scheduler_.run();
-    ASSAY_TRY(stored_);
-    ASSAY_CHECK(measured_.fixpoint.samples.size() == workload_.readers);
-    measured_.elapsed = scheduler_.now();
-    return std::move(measured_);
+    std::vector<Measured> rounds;
+    ASSAY_ASSIGN(rounds.emplace_back(), measure(&plan_.current));
+    if (plan_.scenario.faults.until_s > 0) {
+      swarm_.recover();
+      ASSAY_ASSIGN(Measured healed, measure(nullptr));
+      for (SimulatedOperation* operation : {&healed.publish, &healed.resolve, &healed.fixpoint}) {
+        operation->name += kAfterHealing;
+      }
+      rounds.push_back(std::move(healed));
+    }
+    return rounds;
   }
 
  private:
-  Duration draw_start() {
-    return scheduler_.now() + p2p::from_seconds(random_.fraction() * workload_.arrival_window_s);
+  // With no version, publishers only announce again, as a running node does every few hours.
+  Result<Measured> measure(const Version* version) {
+    measured_ = blank_operations(strategy_.name);
+    measured_.fixpoint.answer_sha256 = plan_.current.answer.digest();
+    ASSAY_TRY(publish_all(version, current_cids_));
+    read_all();
+    return std::move(measured_);
   }
 
-  Attempt start_attempt(HostIndex host) const {
-    return {host, scheduler_.now(), swarm_.traffic_of(host)};
+  void start(HostIndex host, std::function<void(node::Node&)> action) {
+    ++under_way_;
+    const Duration delay = p2p::from_seconds(random_.fraction() * workload_.arrival_window_s);
+    swarm_.at(scheduler_.now() + delay, host, std::move(action));
+  }
+
+  void end() {
+    progress_.advance();
+    if (--under_way_ == 0) {
+      scheduler_.stop();
+    }
   }
 
   LatencySample& add_sample(SimulatedOperation& operation, const Attempt& attempt,
                             const node::Effort& effort, double compute_s) const {
     ASSAY_CHECK(effort.on_names + effort.on_blocks == scheduler_.now() - attempt.start);
-    return simulation::add_sample(
-        operation, plan_.population, attempt, swarm_.traffic_of(attempt.host),
+    return swarm_.end_attempt(
+        operation, attempt,
         {p2p::to_seconds(effort.on_names), p2p::to_seconds(effort.on_blocks), compute_s});
   }
 
-  void publish(node::Node& node, HostIndex host) {
-    const auto import = [&](proto::Editor& editor) -> Result<void> {
-      ASSAY_ASSIGN(const proto::Imported imported,
-                   editor.import(plan_.data.knowledge_base,
-                                 {std::string(kKnowledgeBaseName), plan_.data.mutable_members}));
-      published_[host] = imported.knowledge_base.value();
-      return {};
+  Result<void> publish_all(const Version* version, std::vector<ipfs::Cid>& cids) {
+    progress_.show("publishing");
+    for (HostIndex host = 0; host < workload_.publishers; ++host) {
+      start(host, [this, host, version](node::Node& node) { publish(node, host, version); });
+    }
+    scheduler_.run();
+    ASSAY_TRY(stored_);
+    for (HostIndex host = 0; host < workload_.publishers; ++host) {
+      ASSAY_ASSIGN(cids[host], published_knowledge_base(swarm_.node_of(host)));
+    }
+    return {};
+  }
+
+  void publish(node::Node& node, HostIndex host, const Version* version) {
+    const double compute_s = version == nullptr ? 0 : plan_.compute.import_s;
+    const auto done = [this, compute_s, attempt = swarm_.start_attempt(host)](
+                          const Result<node::Published>& outcome, const node::Effort& effort) {
+      LatencySample& sample = add_sample(measured_.publish, attempt, effort, compute_s);
+      if (!outcome) {
+        mark_failed(sample, outcome.error().message);
+      }
+      end();
     };
-    stored_ = node.publish(import, [this, attempt = start_attempt(host)](
-                                       const auto& outcome, const node::Effort& effort) {
-      end_publish(attempt, outcome, effort);
-    });
+    if (version == nullptr) {
+      node.announce(done);
+      return;
+    }
+    const bool is_direct = workload_.publishing == "direct";
+    stored_ = node.publish_knowledge_base(
+        version->data.knowledge_base,
+        {std::string(kKnowledgeBaseName), version->data.mutable_members},
+        is_direct ? node::Publishing::direct : node::Publishing::batch, done);
     if (!stored_) {
       scheduler_.stop();
     }
   }
 
-  void end_publish(const Attempt& attempt, const Result<node::Published>& outcome,
-                   const node::Effort& effort) {
-    LatencySample& sample = add_sample(measured_.publish, attempt, effort, plan_.compute.import_s);
-    if (!outcome) {
-      mark_failed(sample, outcome.error().message);
-    }
-    progress_.advance();
-    if (measured_.publish.samples.size() == workload_.publishers) {
-      start_readers();
-    }
-  }
-
-  void start_readers() {
+  void read_all() {
     progress_.show(fmt::format("reading with the resolver \"{}\"", strategy_.name));
     for (std::size_t reader = 0; reader < workload_.readers; ++reader) {
       const auto host = static_cast<HostIndex>(workload_.publishers + reader);
       const auto publisher = static_cast<HostIndex>(reader % workload_.publishers);
-      swarm_.at(draw_start(), host,
-                [this, host, publisher](node::Node& node) { read(node, host, publisher); });
+      start(host, [this, host, publisher](node::Node& node) {
+        if (workload_.readers_start == "unconnected") {
+          read(node, host, publisher);
+          return;
+        }
+        node.host().connect(plan_.population.contact(publisher),
+                            [this, &node, host, publisher](const auto& /*outcome*/) {
+                              read(node, host, publisher);
+                            });
+      });
     }
+    scheduler_.run();
   }
 
   void read(node::Node& node, HostIndex host, HostIndex publisher) {
     const node::NamedKnowledgeBase address{plan_.population.contact(publisher)->id,
                                            std::string(kKnowledgeBaseName)};
-    node.get_fixpoint(address, strategy_,
-                      [this, publisher, attempt = start_attempt(host)](const auto& outcome,
-                                                                       const node::Effort& effort) {
-                        end_read(attempt, publisher, outcome, effort);
-                      });
+    node.get_fixpoint(
+        address, strategy_,
+        std::bind_front(&Experiment::end_read, this, swarm_.start_attempt(host), publisher));
   }
 
-  void end_read(const Attempt& attempt, HostIndex publisher, const Result<node::Evaluated>& outcome,
+  std::pair<SampleOutcome, std::string> judge(const Result<node::Evaluated>& read,
+                                              HostIndex publisher) const {
+    if (!read) {
+      return {is_verdict(read.error()) ? SampleOutcome::wrong : SampleOutcome::failed,
+              read.error().message};
+    }
+    const auto fault = plan_.current.answer.find_fault(*read, current_cids_[publisher]);
+    if (!fault) {
+      return {SampleOutcome::ok, ""};
+    }
+    if (!plan_.earlier.answer.find_fault(*read, earlier_cids_[publisher])) {
+      return {SampleOutcome::stale, "the reader got a version that the publisher has replaced"};
+    }
+    return {SampleOutcome::wrong, *fault};
+  }
+
+  void end_read(const Attempt& attempt, HostIndex publisher, const Result<node::Evaluated>& read,
                 const node::Effort& effort) {
-    const std::optional<std::string> fault =
-        outcome ? plan_.answer.find_fault(*outcome, published_[publisher])
-                : outcome.error().message;
-    const bool is_answer = outcome || is_verdict(outcome.error());
-    const ComputeTimes compute = outcome ? plan_.compute : ComputeTimes();
+    const auto verdict = judge(read, publisher);
+    const ComputeTimes compute = read ? plan_.compute : ComputeTimes();
     for (LatencySample* sample : {&add_sample(measured_.resolve, attempt, effort, compute.freeze_s),
                                   &add_sample(measured_.fixpoint, attempt, effort,
                                               compute.freeze_s + compute.fixpoint_s)}) {
-      if (fault) {
-        sample->outcome = is_answer ? SampleOutcome::wrong : SampleOutcome::failed;
-        sample->error = *fault;
-      }
+      std::tie(sample->outcome, sample->error) = verdict;
     }
-    progress_.advance();
-    if (measured_.fixpoint.samples.size() == workload_.readers) {
-      scheduler_.stop();
-    }
+    end();
   }
 
   const Plan& plan_;
@@ -221,7 +270,9 @@ class Experiment {
   p2p::Random random_;
   Swarm swarm_;
   Measured measured_;
-  std::vector<ipfs::Cid> published_;  // Each publisher's knowledge base.
+  std::vector<ipfs::Cid> current_cids_;  // Of each publisher's knowledge base.
+  std::vector<ipfs::Cid> earlier_cids_;
+  std::size_t under_way_ = 0;
   Result<void> stored_;
 };
 
@@ -232,34 +283,47 @@ Scenario fitted_to(Scenario scenario, std::size_t live_peers) {
   return scenario;
 }
 
+std::size_t count_attempts(const Scenario& scenario) {
+  const Scenario::Workload& workload = scenario.workload;
+  const std::size_t rounds = scenario.faults.until_s > 0 ? 2 : 1;
+  return workload.resolvers.size() * (workload.earlier_versions * workload.publishers +
+                                      rounds * (workload.publishers + workload.readers));
+}
+
 Result<Measurements> run_plan(const Plan& plan, const Stage& stage) {
-  const Scenario::Workload& workload = plan.scenario.workload;
-  reports::Progress progress("Simulation",
-                             workload.resolvers.size() * (workload.publishers + workload.readers));
+  const std::vector<std::string>& resolvers = plan.scenario.workload.resolvers;
+  reports::Progress progress("Simulation", count_attempts(plan.scenario));
   Measurements all{plan.scenario};
-  for (const std::string& resolver : workload.resolvers) {
+  for (const std::string& resolver : resolvers) {
     const auto* strategy = std::ranges::find(node::kStrategies, resolver, &node::Strategy::name);
     const std::unique_ptr<EventScheduler> scheduler = stage.make_scheduler();
-    ASSAY_ASSIGN(Measured measured,
+    ASSAY_ASSIGN(std::vector<Measured> rounds,
                  Experiment(plan, *strategy, *scheduler, stage.trace, progress).run());
-    // Publishing goes the same way in every copy.
-    if (all.operations.empty()) {
-      all.operations.push_back(std::move(measured.publish));
+    for (Measured& measured : rounds) {
+      // Publishing owes nothing to the resolver.
+      if (resolver == resolvers.front()) {
+        all.operations.push_back(std::move(measured.publish));
+      }
+      all.operations.push_back(std::move(measured.resolve));
+      all.operations.push_back(std::move(measured.fixpoint));
     }
-    all.operations.push_back(std::move(measured.resolve));
-    all.operations.push_back(std::move(measured.fixpoint));
-    all.simulated_s += p2p::to_seconds(measured.elapsed);
+    all.simulated_s += p2p::to_seconds(scheduler->now());
   }
   return all;
 }
 
 Result<Measurements> run(const Stage& stage) {
-  const datasets::PrototypeSet data = generate(stage.scenario.data);
-  ASSAY_ASSIGN(const Answer answer, Answer::of(data.knowledge_base));
+  ASSAY_ASSIGN(datasets::PrototypeSet data, load_data_set(stage.scenario.data));
+  ASSAY_ASSIGN(const Version current,
+               in_file(stage.scenario.data.file, Version::of(std::move(data))));
+  ASSAY_ASSIGN(proto::KnowledgeBase draft, proto::read_knowledge_base(kEarlierText));
+  ASSAY_ASSIGN(const Version earlier, Version::of({std::move(draft)}));
   const Scenario fitted = fitted_to(stage.scenario, stage.population.live_count());
   const ComputeTimes compute =
-      compute_times(fitted.compute, data.knowledge_base, answer.fact_count());
-  return run_plan({fitted, stage.population, data, answer, compute, stage.random.next()}, stage);
+      compute_times(fitted.compute, current.data.knowledge_base, current.answer.fact_count());
+  return in_file(
+      stage.scenario.data.file,
+      run_plan({fitted, stage.population, current, earlier, compute, stage.random.next()}, stage));
 }
 
 const Workload kPrototypes("prototypes", run);

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "assay/node/node.hpp"
-#include "simulation/engine/population.hpp"
-#include "simulation/engine/trace.hpp"
+#include "simulation/engine/journal.hpp"
+#include "simulation/engine/workload.hpp"
 
 namespace assay::simulation {
 
@@ -24,9 +24,25 @@ class Swarm final : private Network::Listener {
   void at(Duration time, HostIndex host, std::function<void(node::Node&)> action);
   // To add protocols to a live peer before the run. It tells those who connect that it serves them.
   node::Node& extend(HostIndex host, std::set<p2p::Protocol> channels);
+  // To look at between runs.
+  node::Node& node_of(HostIndex host);
   Network& network() { return *network_; }
   // Sent and received so far.
   const Traffic& traffic_of(HostIndex host) const;
+
+  // Also starts the peer's journal afresh.
+  Attempt start_attempt(HostIndex host);
+  const Journal& journal_of(HostIndex host) const;
+  // Adds a successful sample, as add_sample does, with its timeline.
+  reports::LatencySample& end_attempt(reports::SimulatedOperation& operation,
+                                      const Attempt& attempt, std::vector<double> phases_s) const;
+
+  void run_for(Duration duration);
+  // Runs until the faults are over, and every connection that they cut has ended.
+  void outlast_faults();
+  // Runs until the faults are over and peers that could not be dialled may be again. Then every
+  // node refreshes its routing table, as a running one does every ten minutes.
+  void recover();
 
  private:
   using Event = Trace::Event;
@@ -48,6 +64,7 @@ class Swarm final : private Network::Listener {
   const Population& population_;
   Trace& trace_;
   node::Parameters parameters_;
+  Duration faults_end_;
   std::unique_ptr<Network> network_;
   absl::flat_hash_map<ipfs::PeerId, HostIndex, std::hash<ipfs::PeerId>> hosts_;
   std::vector<std::unique_ptr<Peer>> peers_;

@@ -79,6 +79,17 @@ class Experiment {
   }
 
   Result<std::vector<SimulatedOperation>> run() {
+    std::vector<SimulatedOperation> operations;
+    ASSAY_TRY(run_round("", operations));
+    if (stage_.scenario.faults.until_s > 0) {
+      swarm_.recover();
+      ASSAY_TRY(run_round(kAfterHealing, operations));
+    }
+    return operations;
+  }
+
+ private:
+  Result<void> run_round(std::string_view suffix, std::vector<SimulatedOperation>& operations) {
     for (Publication& publication : publications_) {
       start(publication.host, [this, &publication](node::Node& node, const Attempt& attempt) {
         return publish(node, attempt, publication);
@@ -93,10 +104,14 @@ class Experiment {
       start(client(settings_.readers + query), std::bind_front(&Experiment::ask, this));
     }
     ASSAY_TRY(wait());
-    return std::vector{publish_, resolve_, query_, verified_};
+    for (SimulatedOperation* operation : {&publish_, &resolve_, &query_, &verified_}) {
+      operations.emplace_back(*operation).name += suffix;
+      operation->samples.clear();
+      operation->messages = operation->bytes = 0;
+    }
+    return {};
   }
 
- private:
   HostIndex draw_node() const {
     return static_cast<HostIndex>(stage_.random.below(settings_.nodes));
   }
@@ -151,7 +166,7 @@ class Experiment {
     ++under_way_;
     const Duration delay = p2p::from_seconds(stage_.random.fraction() * settings_.arrival_window_s);
     swarm_.at(scheduler_.now() + delay, host, [this, host, action](node::Node& node) {
-      outcome_ = action(node, {host, scheduler_.now(), swarm_.traffic_of(host)});
+      outcome_ = action(node, swarm_.start_attempt(host));
       if (!outcome_) {
         scheduler_.stop();
       }
@@ -176,8 +191,7 @@ class Experiment {
                         const Result<Value>& outcome, std::vector<double> phases_s = {}) {
     const double earlier_s = std::accumulate(phases_s.begin(), phases_s.end(), 0.0);
     phases_s.push_back(seconds_since(attempt.start) - earlier_s);
-    LatencySample& sample = add_sample(operation, stage_.population, attempt,
-                                       swarm_.traffic_of(attempt.host), std::move(phases_s));
+    LatencySample& sample = swarm_.end_attempt(operation, attempt, std::move(phases_s));
     if (!outcome) {
       mark_failed(sample, outcome.error().message);
     }

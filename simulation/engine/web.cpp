@@ -1,5 +1,7 @@
 #include "simulation/engine/web.hpp"
 
+#include "simulation/engine/faulty_network.hpp"
+
 namespace assay::simulation {
 
 using Kind = p2p::Envelope::Kind;
@@ -9,8 +11,7 @@ Web::Web(EventScheduler& scheduler, const Scenario& scenario, const Population& 
     : scheduler_(scheduler),
       trace_(trace),
       server_(std::move(server)),
-      network_(make_message_network(scheduler, *this, population.links(),
-                                    transport_parameters(scenario.network))),
+      network_(make_faulty_network(scheduler, *this, scenario, population)),
       traffic_(population.size()) {}
 
 void Web::request(HostIndex host, HostIndex peer, Bytes request, Replied done) {

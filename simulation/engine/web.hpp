@@ -21,7 +21,8 @@ class Web final : private Network::Listener {
 
   static constexpr Duration kPatience = std::chrono::seconds(30);
 
-  // The scheduler and the trace must outlive it, and the scheduler must not run afterwards.
+  // The scheduler, the population and the trace must outlive it, and the scheduler must not run
+  // afterwards.
   Web(EventScheduler& scheduler, const Scenario& scenario, const Population& population,
       Trace& trace, Server server);
 

@@ -4,6 +4,7 @@
 #include <map>
 #include <numeric>
 
+#include "simulation/engine/published.hpp"
 #include "simulation/regions.hpp"
 
 namespace assay::simulation {
@@ -39,7 +40,10 @@ Result<reports::Simulation> run_scenario(const Scenario& scenario,
   reports::Simulation simulation{scenario.name, scenario.description,
                                  parameters_of(measured.scenario), scenario.seed, scenario.peers};
   simulation.operations = std::move(measured.operations);
-  std::ranges::for_each(simulation.operations, reports::summarize);
+  for (reports::SimulatedOperation& operation : simulation.operations) {
+    reports::summarize(operation);
+    operation.published = published_figures(scenario.published, operation);
+  }
   simulation.simulated_s = measured.simulated_s;
   simulation.trace_hash = to_hex(as_bytes(trace.hash.digest()));
   simulation.events = trace.events;

@@ -53,6 +53,9 @@ reports::LatencySample& add_sample(reports::SimulatedOperation& operation,
                                    const Population& population, const Attempt& attempt,
                                    const Traffic& after, std::vector<double> phases_s);
 
+// With faults.until_s, a workload ends by running its operations again, under these names.
+inline constexpr std::string_view kAfterHealing = " after healing";
+
 void mark_failed(reports::LatencySample& sample, std::string reason);
 void mark_wrong(reports::LatencySample& sample, std::string reason);
 

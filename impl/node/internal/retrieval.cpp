@@ -212,10 +212,23 @@ void Retrieval::start_lookups() {
     if (strategy_.pipelined && !lookup.member) {
       connect_to(lookup.owner->peer);
     }
-    node_.resolve_name(lookup.owner->peer, lifetime_.guard([this, lookup](const auto& root) {
-      end_lookup(lookup, root);
-    }));
+    look_up(lookup);
   }
+}
+
+void Retrieval::look_up(const NameLookup& lookup) {
+  const ipfs::PeerId& name = lookup.owner->peer;
+  const auto end =
+      lifetime_.guard([this, lookup](const Result<ipfs::Cid>& root) { end_lookup(lookup, root); });
+  if (!lookup.member || name == node_.id()) {
+    node_.resolve_name(name, end);
+    return;
+  }
+  // The first answer stands, but an uncached lookup fails unless some peer gives a record now.
+  const auto confirmed = [end](const Result<p2p::Record>& record) {
+    end(record ? Result<ipfs::Cid>() : fail(record.error()));
+  };
+  node_.dht().get_name(name, confirmed, p2p::Kademlia::Memory::is_no_answer);
 }
 
 // A name's owner has the blocks behind it. Once it is connected Bitswap asks it, which spares the

@@ -77,6 +77,7 @@ class Retrieval {
   Owner& meet(const ipfs::PeerId& peer);
   void reach(Owner& owner, const SlotLink& link);
   void start_lookups();
+  void look_up(const NameLookup& lookup);
   void connect_to(const ipfs::PeerId& owner);
   void end_lookup(const NameLookup& lookup, const Result<ipfs::Cid>& root);
 

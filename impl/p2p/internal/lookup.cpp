@@ -22,17 +22,21 @@ class Walk : public std::enable_shared_from_this<Walk> {
     for (const ContactPtr& contact : table_.closest(target_, parameters_.k)) {
       add(contact);
     }
-    timeout_.set(host_.clock(), parameters_.lookup_timeout, [this] { end(); });
+    timeout_.set(host_.clock(), parameters_.lookup_timeout, [this] {
+      timed_out_ = true;
+      end();
+    });
     advance();
   }
 
  private:
-  enum class State { heard, asked, answered, failed };
+  enum class State { heard, dialling, dialled, asked, answered, failed };
 
   struct Candidate {
     Position distance;
     ContactPtr contact;
     State state = State::heard;
+    bool is_followed_up = false;
   };
 
   void add(const ContactPtr& contact) {
@@ -46,7 +50,68 @@ class Walk : public std::enable_shared_from_this<Walk> {
     return std::ranges::lower_bound(candidates_, away, {}, &Candidate::distance);
   }
 
+  Candidate& candidate_of(const Contact& peer) {
+    return *place_of(distance(peer.position, target_));
+  }
+
+  template <class Test>
+  std::vector<ContactPtr> closest_that(const Test& test) const {
+    std::vector<ContactPtr> closest;
+    for (auto next = candidates_.begin();
+         next != candidates_.end() && closest.size() < parameters_.k; ++next) {
+      if (test(*next)) {
+        closest.push_back(next->contact);
+      }
+    }
+    return closest;
+  }
+
+  static bool has_not_failed(const Candidate& candidate) {
+    return candidate.state != State::failed;
+  }
+
   void advance() {
+    const bool all_failed = std::ranges::none_of(candidates_, has_not_failed);
+    if (all_failed && !std::exchange(tried_unresponsive_, true)) {
+      add_unresponsive();
+    }
+    const bool is_stopped = lookup_.on_progress &&
+                            lookup_.on_progress(closest_that(has_not_failed)) == Lookup::Next::stop;
+    if (is_stopped || !ask_more()) {
+      end();
+    }
+  }
+
+  // This and the next three return whether there is anything left to wait for.
+  bool ask_more() {
+    if (parameters_.walk_end == WalkEnd::all_asked) {
+      return ask_all();
+    }
+    if (parameters_.walk_end == WalkEnd::one_follow_up && converged_) {
+      return is_following_up();
+    }
+    return ask_closest();
+  }
+
+  bool is_following_up() const {
+    return std::ranges::any_of(candidates_, [](const Candidate& candidate) {
+      return candidate.is_followed_up && candidate.state == State::asked;
+    });
+  }
+
+  bool ask_all() {
+    for (auto next = candidates_.begin();
+         next != candidates_.end() && in_flight_ < parameters_.alpha; ++next) {
+      if (next->state == State::heard && !host_.connected_peer(next->contact->id)) {
+        dial(*next);
+      } else if (next->state == State::heard || next->state == State::dialled) {
+        ask(*next);
+      }
+    }
+    return in_flight_ + dialling_ > 0;
+  }
+
+  bool ask_closest() {
     std::size_t rank = 0;
     std::size_t answered_in_a_row = 0;
     for (Candidate& candidate : candidates_) {
@@ -63,20 +128,37 @@ class Walk : public std::enable_shared_from_this<Walk> {
         break;
       }
     }
-    if (rank == 0 && !std::exchange(tried_unresponsive_, true)) {
-      try_unresponsive();
-    } else if (answered_in_a_row == rank) {
-      end();
+    if (converged_ && parameters_.walk_end == WalkEnd::one_follow_up) {
+      for (const ContactPtr& peer : closest_that(has_not_failed)) {
+        candidate_of(*peer).is_followed_up = true;
+      }
     }
+    return answered_in_a_row < rank;
   }
 
   // When nobody answers, the fault may have been ours.
-  void try_unresponsive() {
+  void add_unresponsive() {
     const std::size_t count = candidates_.size() + parameters_.k;
     for (const auto& contact : table_.closest(target_, count, RoutingTable::Choice::unresponsive)) {
       add(contact);
     }
-    advance();
+  }
+
+  void dial(Candidate& candidate) {
+    candidate.state = State::dialling;
+    ++dialling_;
+    host_.connect(candidate.contact,
+                  [walk = shared_from_this(), peer = candidate.contact](const auto& outcome) {
+                    walk->end_dial(*peer, outcome.has_value());
+                  });
+  }
+
+  void end_dial(const Contact& peer, bool is_connected) {
+    --dialling_;
+    if (!ended_) {
+      candidate_of(peer).state = is_connected ? State::dialled : State::failed;
+      advance();
+    }
   }
 
   void ask(Candidate& candidate) {
@@ -100,7 +182,7 @@ class Walk : public std::enable_shared_from_this<Walk> {
       return;
     }
     const Result<Lookup::Next> next = reply ? read(peer, *reply) : fail(reply.error());
-    place_of(distance(peer->position, target_))->state = next ? State::answered : State::failed;
+    candidate_of(*peer).state = next ? State::answered : State::failed;
     if (reply && !next) {
       table_.mark_unresponsive(*peer);
       host_.ban(peer->id);
@@ -128,16 +210,26 @@ class Walk : public std::enable_shared_from_this<Walk> {
     return next;
   }
 
+  std::vector<ContactPtr> result() const {
+    std::vector<ContactPtr> answered =
+        closest_that([](const Candidate& each) { return each.state == State::answered; });
+    if (answered.empty()) {
+      return answered;
+    }
+    if (parameters_.walk_end == WalkEnd::all_asked) {
+      return closest_that([this](const Candidate& /*each*/) { return !timed_out_; });
+    }
+    if (parameters_.walk_end == WalkEnd::one_follow_up && converged_) {
+      return closest_that([](const Candidate& each) { return each.is_followed_up; });
+    }
+    return answered;
+  }
+
   void end() {
     ended_ = true;
     timeout_.cancel();
-    std::vector<ContactPtr> closest;
-    for (const Candidate& candidate : candidates_) {
-      if (candidate.state == State::answered && closest.size() < parameters_.k) {
-        closest.push_back(candidate.contact);
-      }
-    }
-    host_.clock().defer([on_end = std::move(lookup_.on_end), closest] { on_end(closest); });
+    host_.clock().defer(
+        [on_end = std::move(lookup_.on_end), closest = result()] { on_end(closest); });
   }
 
   Host& host_;
@@ -149,8 +241,10 @@ class Walk : public std::enable_shared_from_this<Walk> {
   std::vector<Candidate> candidates_;       // Nearest first.
   absl::flat_hash_set<ByteView> heard_of_;  // Their ids, and ours.
   std::size_t in_flight_ = 0;
+  std::size_t dialling_ = 0;
   bool converged_ = false;
   bool tried_unresponsive_ = false;
+  bool timed_out_ = false;
   bool ended_ = false;
   Timer timeout_;
 };

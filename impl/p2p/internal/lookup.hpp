@@ -11,7 +11,7 @@ namespace assay::p2p {
 
 // One iterative lookup (IPFS Kademlia DHT, "Lookup Process"). It walks towards the key until the
 // beta closest peers that it knows have answered, and then asks whichever of the k closest it has
-// not, so that it ends with k peers that are known to be there.
+// not, so that it ends with k peers that are known to be there. WalkEnd names two other ways.
 struct Lookup {
   enum class Next { go_on, stop };
 
@@ -19,8 +19,11 @@ struct Lookup {
   Bytes key;
   // Sees each reply, if set. An error has the sender banned.
   std::function<Result<Next>(const ContactPtr& sender, const KademliaMessage& reply)> on_reply;
-  // Called once, with the closest peers that answered, k at most and nearest first.
+  // Called once, with the closest peers, k at most and nearest first. There are none if none
+  // answered.
   std::function<void(std::vector<ContactPtr> closest)> on_end;
+  // If set, sees the k closest peers that have not failed, whenever they may have changed.
+  std::function<Next(const std::vector<ContactPtr>& closest)> on_progress;
 };
 
 // The lookup lives as long as the host has a request of it to answer.
