@@ -22,7 +22,9 @@ Result<void> write_reports(const reports::Results& results, const std::string& f
   ASSAY_TRY(write_file(folder + "/index.html", reports::to_html(results)));
   ASSAY_TRY(write_file(folder + "/report.md", reports::to_markdown(results)));
   ASSAY_TRY(write_file(folder + "/junit.xml", reports::to_junit(results)));
-  // Written even with no conformance run, so that none of an earlier run is left to mislead.
+  // These are written even if empty, so that none of an earlier run is left to mislead.
+  ASSAY_TRY(write_file(folder + "/samples.csv", reports::to_samples_csv(results)));
+  ASSAY_TRY(write_file(folder + "/sweep.csv", reports::to_sweep_csv(results)));
   ASSAY_TRY(write_file(folder + "/earl.ttl", reports::to_earl(results)));
   return write_file(folder + "/badge.svg", reports::to_badge(results));
 }
@@ -67,9 +69,13 @@ Result<void> render(const reports::Results& results, const Output& output) {
   return write_stdout("\nReport: " + printable(page.lexically_normal().string()) + "\n");
 }
 
-Result<void> deliver(reports::Results results, const Output& output) {
+void stamp_duration(reports::Results& results) {
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - kProcessStart;
   results.runs.front().duration_s = std::round(elapsed.count() * 1000) / 1000;
+}
+
+Result<void> deliver(reports::Results results, const Output& output) {
+  stamp_duration(results);
   return render(results, output);
 }
 

@@ -26,7 +26,10 @@ Result<void> prepare(const Output& output);
 // page's path, or with --json the results themselves.
 Result<void> render(const reports::Results& results, const Output& output);
 
-// Records how long this process's run took, and renders it.
+// Records how long this process's run has taken.
+void stamp_duration(reports::Results& results);
+
+// Does that, and renders it.
 Result<void> deliver(reports::Results results, const Output& output);
 
 }  // namespace assay::cli

@@ -1,7 +1,10 @@
+#include <algorithm>
+
 #include "assay/base/file.hpp"
 #include "cli/command.hpp"
 #include "cli/output.hpp"
 #include "reports/compare.hpp"
+#include "reports/parts.hpp"
 
 namespace assay::cli {
 namespace {
@@ -13,7 +16,11 @@ struct Settings {
   Output output;
 };
 
-Result<reports::Results> read_and_merge(const std::vector<std::string>& files) {
+Result<reports::Results> read_and_merge(const std::vector<std::string>& paths) {
+  std::vector<std::string> files;
+  for (const std::string& path : paths) {
+    std::ranges::copy(reports::whole_or_parts(path), std::back_inserter(files));
+  }
   ASSAY_ASSIGN(reports::Results results, reports::read_results(files.empty() ? "-" : files[0]));
   for (std::size_t i = 1; i < files.size(); ++i) {
     ASSAY_ASSIGN(reports::Results more, reports::read_results(files[i]));
@@ -46,6 +53,7 @@ void define(Command& command) {
                "How far a median may move before it counts as a change", "PERCENT"});
   add_output_options(command, settings.output);
   command.example("assay report conformance/ benchmarks/ --out report");
+  command.example("assay report sweep/part-* --out sweep");
   command.example("assay report out --baseline main/results.json");
   command.on_run([&settings] { return run(settings); });
 }

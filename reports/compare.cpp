@@ -7,6 +7,7 @@
 #include "reports/digest.hpp"
 #include "reports/format.hpp"
 #include "reports/statistics.hpp"
+#include "reports/sweeps.hpp"
 
 namespace assay::reports {
 namespace {
@@ -74,7 +75,7 @@ Readings readings_of(const Results& results) {
       add_readings(group, readings);
     }
   }
-  for (const Simulation& simulation : results.simulations) {
+  for (const Simulation& simulation : experiments_of(results.simulations)) {
     add_readings(simulation, readings);
   }
   return readings;

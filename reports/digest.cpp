@@ -189,8 +189,11 @@ std::string label_of(const Timing& timing) {
 }
 
 std::string label_of(const SimulatedOperation& operation) {
-  return operation.name +
-         (operation.resolver.empty() ? "" : ", " + operation.resolver + " resolver");
+  if (operation.resolver.empty()) {
+    return operation.name;
+  }
+  const bool is_publisher = operation.name == "publish";
+  return operation.name + ", " + operation.resolver + (is_publisher ? "" : " resolver");
 }
 
 }  // namespace assay::reports

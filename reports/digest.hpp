@@ -77,7 +77,7 @@ std::vector<Target> targets_of(const BenchmarkResults& results);
 // "wrong answer", "timed out", "failed" or "skipped"; the median if it was measured.
 std::string label_of(const Timing& timing);
 
-// The operation's name and, if it has one, its resolver.
+// The operation's name and, if it has one, its strategy.
 std::string label_of(const SimulatedOperation& operation);
 
 // One answer at the top of a report.

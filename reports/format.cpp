@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <cmath>
 #include <span>
 
@@ -99,6 +100,21 @@ std::string join(const std::vector<std::string>& parts, std::string_view separat
     joined += part;
   }
   return joined;
+}
+
+std::size_t position_in(std::vector<std::string>& names, const std::string& name) {
+  const auto position = static_cast<std::size_t>(std::ranges::find(names, name) - names.begin());
+  if (position == names.size()) {
+    names.push_back(name);
+  }
+  return position;
+}
+
+std::optional<double> as_number(std::string_view text) {
+  double value = 0;
+  const auto [end, problem] = std::from_chars(text.begin(), text.end(), value);
+  const bool is_number = problem == std::errc() && end == text.end() && std::isfinite(value);
+  return is_number ? std::optional(value) : std::nullopt;
 }
 
 std::vector<std::string_view> lines_of(std::string_view text) {

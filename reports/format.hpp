@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -21,6 +22,12 @@ std::string counted(std::uint64_t count, std::string_view noun);
 
 // The parts that are not empty, with `separator` between them.
 std::string join(const std::vector<std::string>& parts, std::string_view separator);
+
+// Where `name` is among `names`, to which it is added if it is new.
+std::size_t position_in(std::vector<std::string>& names, const std::string& name);
+
+// The value of text that is a finite number and nothing else.
+std::optional<double> as_number(std::string_view text);
 
 // Splits at LF only. A final LF does not start another line.
 std::vector<std::string_view> lines_of(std::string_view text);

@@ -6,6 +6,7 @@
 
 #include "reports/digest.hpp"
 #include "reports/format.hpp"
+#include "reports/sweeps.hpp"
 
 namespace assay::reports {
 namespace {
@@ -112,25 +113,55 @@ std::string medians_of(const Simulation& simulation) {
   return text.empty() ? "" : text + ". ";
 }
 
-Headline headline_of(const Simulation& simulation) {
+// How the operations of some runs ended. `extent` says how large those were.
+Headline outcomes_of(const std::vector<const Simulation*>& runs, const std::string& extent) {
   std::uint64_t attempts = 0;
   std::uint64_t failed = 0;
-  for (const SimulatedOperation& operation : simulation.operations) {
-    attempts += operation.samples.size();
-    failed += operation.failed;
+  std::uint64_t stale = 0;
+  std::uint64_t wrong = 0;
+  for (const Simulation* run : runs) {
+    for (const SimulatedOperation& operation : run->operations) {
+      attempts += operation.samples.size();
+      failed += operation.failed;
+      stale += operation.stale;
+      wrong += operation.wrong;
+    }
   }
-  const std::uint64_t wrong = wrong_answers(simulation);
-  Headline headline{"Swarm: " + simulation.scenario, failed > 0 ? Tone::warning : Tone::good,
-                    fmt::format("{} of {} succeeded", format_count(attempts - failed - wrong),
-                                counted(attempts, "operation")),
-                    fmt::format("Scenario {}, {}, {}: {} failed, {} wrong.", simulation.scenario,
-                                counted(simulation.peers, "simulated peer"),
-                                counted(attempts, "operation"), failed, wrong),
+  const std::string& scenario = runs.front()->scenario;
+  const std::string operations = counted(attempts, "operation");
+  Headline headline{"Swarm: " + scenario, failed + stale > 0 ? Tone::warning : Tone::good,
+                    fmt::format("{} of {} succeeded",
+                                format_count(attempts - failed - stale - wrong), operations),
+                    fmt::format("Scenario {}, {}, {}: {} failed, {} stale, {} wrong.", scenario,
+                                extent, operations, failed, stale, wrong),
                     "simulation"};
   if (wrong > 0) {
     headline.tone = Tone::bad;
     headline.verdict = counted(wrong, "wrong answer") + " in the swarm";
-  } else if (const std::optional<double> speedup = resolver_speedup(simulation)) {
+  }
+  return headline;
+}
+
+Headline headline_of(const Sweep& sweep) {
+  std::vector<const Simulation*> runs;
+  for (const SweepPoint& point : sweep.points) {
+    runs.insert(runs.end(), point.runs.begin(), point.runs.end());
+  }
+  Headline headline = outcomes_of(runs, "a sweep of " + counted(sweep.runs, "run"));
+  if (sweep.missing_runs > 0) {
+    headline.tone = headline.tone == Tone::bad ? Tone::bad : Tone::warning;
+    headline.detail +=
+        fmt::format(" It lacks {}: merge its other parts.", counted(sweep.missing_runs, "run"));
+  }
+  return headline;
+}
+
+Headline headline_of(const Simulation& simulation) {
+  Headline headline = outcomes_of({&simulation}, counted(simulation.peers, "simulated peer"));
+  if (headline.tone == Tone::bad) {
+    return headline;
+  }
+  if (const std::optional<double> speedup = resolver_speedup(simulation)) {
     headline.verdict =
         fmt::format("The default resolver is {} as fast as the thesis's", format_ratio(*speedup));
     headline.detail = "Median fixpoint latency. " + headline.detail;
@@ -164,7 +195,12 @@ std::vector<Headline> headlines_of(const Results& results) {
     headlines.push_back(headline_of(*results.benchmarks));
   }
   for (const Simulation& simulation : results.simulations) {
-    headlines.push_back(headline_of(simulation));
+    if (!simulation.sweep) {
+      headlines.push_back(headline_of(simulation));
+    }
+  }
+  for (const Sweep& sweep : sweeps_of(results.simulations)) {
+    headlines.push_back(headline_of(sweep));
   }
   if (results.comparison) {
     headlines.push_back(headline_of(*results.comparison));

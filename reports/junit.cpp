@@ -6,6 +6,7 @@
 #include "reports/format.hpp"
 #include "reports/markup.hpp"
 #include "reports/render.hpp"
+#include "reports/sweeps.hpp"
 
 namespace assay::reports {
 namespace {
@@ -144,7 +145,7 @@ std::string to_junit(const Results& results) {
       xml += suite_of(group);
     }
   }
-  for (const Simulation& simulation : results.simulations) {
+  for (const Simulation& simulation : experiments_of(results.simulations)) {
     xml += suite_of(simulation);
   }
   return xml + (results.comparison ? suite_of(*results.comparison) : "") + "</testsuites>\n";

@@ -8,7 +8,7 @@
 #include "reports/evidence.hpp"
 #include "reports/format.hpp"
 #include "reports/render.hpp"
-#include "reports/tables.hpp"
+#include "reports/simulation_tables.hpp"
 
 namespace assay::reports {
 namespace {
@@ -127,7 +127,14 @@ std::string to_markdown(const Results& results) {
     }
   }
   for (const Simulation& simulation : results.simulations) {
-    text += table("Simulated latency: " + simulation.scenario, latency_table(simulation));
+    if (!simulation.sweep) {
+      text += table("Simulated latency: " + simulation.scenario, latency_table(simulation));
+      text += table("Against published measurements", published_table(simulation));
+      text += table("Attempts that did not succeed", failure_table(simulation));
+    }
+  }
+  for (const Sweep& sweep : sweeps_of(results.simulations)) {
+    text += table("Sweep of " + sweep.scenario, sweep_table(sweep));
   }
   return text;
 }

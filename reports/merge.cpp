@@ -101,6 +101,9 @@ void merge_benchmarks(BenchmarkResults& into, BenchmarkResults& more) {
 }
 
 std::string experiment_of(const Simulation& simulation) {
+  if (simulation.sweep) {
+    return simulation.sweep->id + " " + std::to_string(simulation.sweep->index);
+  }
   std::string key = simulation.scenario + "\n" + std::to_string(simulation.seed) + "\n" +
                     std::to_string(simulation.peers);
   for (const ScenarioParameter& parameter : simulation.parameters) {
@@ -124,6 +127,11 @@ void merge(Results& into, Results more) {
     into.benchmarks = std::move(more.benchmarks);
   }
   merge_by(into.simulations, more.simulations, experiment_of, kReplace);
+  // A sweep's runs come in its own order, however it was divided.
+  std::ranges::stable_sort(into.simulations, {}, [](const Simulation& simulation) {
+    return simulation.sweep ? std::pair(simulation.sweep->id, simulation.sweep->index)
+                            : std::pair<std::string, std::uint64_t>();
+  });
 }
 
 }  // namespace assay::reports

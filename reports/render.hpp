@@ -25,6 +25,12 @@ std::string to_markdown(const Results& results);
 // A test case for each conformance outcome, benchmark, simulation and regression.
 std::string to_junit(const Results& results);
 
+// A line for each attempt at a simulated operation.
+std::string to_samples_csv(const Results& results);
+
+// A line for each operation at each point of a sweep, with means over seeds and their margins.
+std::string to_sweep_csv(const Results& results);
+
 // The conformance outcomes in the W3C's Evaluation and Report Language 1.0, as Turtle.
 std::string to_earl(const Results& results);
 

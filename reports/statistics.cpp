@@ -1,11 +1,28 @@
 #include "reports/statistics.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <numeric>
 
 #include "assay/base/check.hpp"
 
 namespace assay::reports {
+namespace {
+
+// The 97.5th percentile of Student's t: from a table, and beyond it by the Cornish-Fisher series
+// (Abramowitz and Stegun, 26.7.5), which is then right to three decimals.
+double critical_t(std::size_t degrees_of_freedom) {
+  constexpr std::array<double, 8> kFirst = {12.706, 4.303, 3.182, 2.776,
+                                            2.571,  2.447, 2.365, 2.306};
+  if (degrees_of_freedom <= kFirst.size()) {
+    return kFirst.at(degrees_of_freedom - 1);
+  }
+  const auto degrees = static_cast<double>(degrees_of_freedom);
+  return 1.95996 + (2.37227 + (2.82250 + 2.55585 / degrees) / degrees) / degrees;
+}
+
+}  // namespace
 
 double quantile(std::vector<double> samples, double share) {
   ASSAY_CHECK(!samples.empty() && share >= 0 && share <= 1);
@@ -33,6 +50,20 @@ bool differ_significantly(const std::vector<double>& before, const std::vector<d
   const auto pairs = static_cast<double>(before.size() * after.size());
   const auto count = static_cast<double>(before.size() + after.size());
   return std::abs(wins - pairs / 2) > kCriticalDeviations * std::sqrt(pairs * (count + 1) / 12);
+}
+
+Estimate estimate_mean(const std::vector<double>& samples) {
+  ASSAY_CHECK(!samples.empty());
+  const auto count = static_cast<double>(samples.size());
+  const double mean = std::accumulate(samples.begin(), samples.end(), 0.0) / count;
+  if (samples.size() == 1) {
+    return {mean};
+  }
+  double squares = 0;
+  for (const double sample : samples) {
+    squares += (sample - mean) * (sample - mean);
+  }
+  return {mean, critical_t(samples.size() - 1) * std::sqrt(squares / (count - 1) / count)};
 }
 
 }  // namespace assay::reports

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 namespace assay::reports {
@@ -11,5 +12,14 @@ double quantile(std::vector<double> samples, double share);
 // Whether `after` tends to be larger or smaller than `before` by more than chance explains: the
 // two-sided Mann-Whitney U test at the 1% level. Under five samples a side it never says so.
 bool differ_significantly(const std::vector<double>& before, const std::vector<double>& after);
+
+struct Estimate {
+  double mean = 0;
+  // Half the width of the mean's 95% confidence interval, by Student's t. One sample gives none.
+  std::optional<double> margin;
+};
+
+// The samples must be independent, and there must be some.
+Estimate estimate_mean(const std::vector<double>& samples);
 
 }  // namespace assay::reports

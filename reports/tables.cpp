@@ -12,16 +12,6 @@ namespace {
 
 const Cell kAbsent = {"–", Tone::muted};
 
-void add_once(std::vector<std::string>& list, const std::string& item) {
-  if (std::ranges::find(list, item) == list.end()) {
-    list.push_back(item);
-  }
-}
-
-Cell count_cell(std::uint64_t count, Tone tone) {
-  return {format_count(count), count == 0 ? Tone::muted : tone};
-}
-
 Table suite_table(const ConformanceRun& run, const Implementation& implementation) {
   Table table{{"Suite", "Pass", "Fail", "Known", "Differs", "Skipped", "Inputs"}};
   for (const Suite& suite : run.suites) {
@@ -95,16 +85,11 @@ std::string describe_ratio(double ratio, bool as_speedup) {
   return as_speedup ? format_ratio(1 / ratio) + " as fast" : format_ratio(ratio) + " its time";
 }
 
-std::vector<Cell> percentile_row(const std::string& name, const LatencyPercentiles& latency,
-                                 Tone tone) {
-  std::vector<Cell> row = {{name, tone}};
-  for (const std::optional<double>& seconds : {latency.p50_s, latency.p90_s, latency.p99_s}) {
-    row.push_back(seconds ? Cell{format_seconds(*seconds), tone} : Cell{"never", Tone::warning});
-  }
-  return row;
-}
-
 }  // namespace
+
+Cell count_cell(std::uint64_t count, Tone tone) {
+  return {format_count(count), count == 0 ? Tone::muted : tone};
+}
 
 Table conformance_table(const ConformanceRun& run) {
   std::vector<const Implementation*> ran;
@@ -168,15 +153,15 @@ Table benchmark_table(const BenchmarkGroup& group) {
   std::vector<std::string> sources;
   for (const Benchmark& benchmark : group.benchmarks) {
     for (const Timing& timing : benchmark.timings) {
-      add_once(contenders, timing.name);
+      position_in(contenders, timing.name);
       const bool is_fault = timing_cell(timing).tone == Tone::bad;
       if (!timing.note.empty()) {
-        add_once(table.notes, timing.name + (is_fault ? " on " + benchmark.input : "") + ": " +
-                                  clip(timing.note, 500));
+        position_in(table.notes, timing.name + (is_fault ? " on " + benchmark.input : "") + ": " +
+                                     clip(timing.note, 500));
       }
     }
     for (const PublishedTime& time : benchmark.published) {
-      add_once(sources, time.name);
+      position_in(sources, time.name);
     }
   }
   table.header.insert(table.header.end(), contenders.begin(), contenders.end());
@@ -208,27 +193,6 @@ Table benchmark_outline(const BenchmarkResults& results) {
          given ? Cell{format_seconds(*published[0].seconds), Tone::muted} : kAbsent});
   }
   table.notes = {"† By another implementation, on other hardware."};
-  return table;
-}
-
-Table latency_table(const Simulation& simulation) {
-  Table table{{"Operation", "p50", "p90", "p99", "Runs", "Failed", "Wrong", "Messages", "Traffic"}};
-  for (const SimulatedOperation& operation : simulation.operations) {
-    std::vector<Cell> row = percentile_row(label_of(operation), operation.latency, Tone::plain);
-    row.insert(row.end(), {count_cell(operation.samples.size(), Tone::plain),
-                           count_cell(operation.failed, Tone::warning),
-                           count_cell(operation.wrong, Tone::bad),
-                           count_cell(operation.messages, Tone::plain),
-                           {format_bytes(operation.bytes)}});
-    table.rows.push_back(std::move(row));
-    for (const SimulatedPhase& phase : operation.phases) {
-      table.rows.push_back(percentile_row("  " + phase.name, phase.latency, Tone::muted));
-      table.rows.back().resize(table.header.size());
-    }
-    if (!operation.latency.p99_s) {
-      add_once(table.notes, "Never: that percentile falls on a run that did not succeed.");
-    }
-  }
   return table;
 }
 

@@ -21,6 +21,9 @@ struct Table {
   std::vector<std::string> notes;
 };
 
+// A zero is muted.
+Cell count_cell(std::uint64_t count, Tone tone);
+
 // Implementations against suites; for one implementation, its suites against the verdicts.
 Table conformance_table(const ConformanceRun& run);
 
@@ -34,9 +37,6 @@ Table benchmark_table(const BenchmarkGroup& group);
 
 // A row for each group: its largest input.
 Table benchmark_outline(const BenchmarkResults& results);
-
-// Percentiles of each operation, and under it those of its phases.
-Table latency_table(const Simulation& simulation);
 
 Table comparison_table(const Comparison& comparison);
 

@@ -10,7 +10,7 @@
 #include "reports/evidence.hpp"
 #include "reports/format.hpp"
 #include "reports/render.hpp"
-#include "reports/tables.hpp"
+#include "reports/simulation_tables.hpp"
 
 namespace assay::reports {
 namespace {
@@ -173,6 +173,7 @@ void Summary::simulation(const Simulation& simulation) {
   table(fmt::format("Simulated latency: {} ({}, seed {})", simulation.scenario,
                     counted(simulation.peers, "peer"), simulation.seed),
         latencies);
+  table("Against published measurements", published_table(simulation));
 }
 
 void Summary::table(const std::string& title, const Table& table) {
@@ -229,7 +230,12 @@ std::string to_terminal(const Results& results, const TerminalStyle& style) {
     summary.benchmarks(*results.benchmarks);
   }
   for (const Simulation& simulation : results.simulations) {
-    summary.simulation(simulation);
+    if (!simulation.sweep) {
+      summary.simulation(simulation);
+    }
+  }
+  for (const Sweep& sweep : sweeps_of(results.simulations)) {
+    summary.table("Sweep of " + sweep.scenario, sweep_table(sweep));
   }
   if (results.comparison) {
     summary.table("Changes from the baseline", comparison_table(*results.comparison));

@@ -10,7 +10,10 @@
     libserd-dev libsimdjson-dev libsodium-dev libssl-dev libtomlplusplus-dev
     libcrypto++-dev libpugixml-dev libre2-dev libsecp256k1-dev libunistring-dev nlohmann-json3-dev
   )
-  test_packages=(chromium curl gringo libpcre2-8-0 python3 python3-rdflib virtuoso-opensource-7-bin)
+  test_packages=(
+    chromium curl gringo libpcre2-8-0 openmpi-bin python3 python3-rdflib tcpdump
+    virtuoso-opensource-7-bin
+  )
   lint_packages=(clang-format-16 clang-tidy-22 flake8 git mypy shellcheck)
 }
 

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "assay/base/result.hpp"
 #include "reports/schema/simulation.hpp"
@@ -15,6 +16,7 @@ struct Request {
   // These replace the scenario's own values.
   std::optional<std::uint64_t> peers;
   std::optional<std::uint64_t> seed;
+  std::vector<std::string> assignments;  // Each is KEY=VALUE.
 };
 
 Result<Scenario> scenario_of(const Request& request);
@@ -23,5 +25,13 @@ Result<Scenario> scenario_of(const Request& request);
 // it. Progress goes to stderr. The caller does not link ns-3.
 Result<reports::Simulation> launch(const Request& request);
 Result<reports::Simulation> launch_scenario(const Scenario& scenario);
+// The same with no progress, for runs side by side. Thread-safe.
+Result<reports::Simulation> launch_quietly(const Scenario& scenario);
+
+Result<std::string> find_simulator();
+
+// What assay-sim writes: one simulation, as JSON.
+std::string to_json_line(const reports::Simulation& simulation);
+Result<reports::Simulation> read_simulation(const std::string& path);
 
 }  // namespace assay::simulation

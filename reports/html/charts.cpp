@@ -8,6 +8,7 @@
 #include <numeric>
 
 #include "reports/format.hpp"
+#include "reports/html/plot.hpp"
 #include "reports/markup.hpp"
 
 namespace assay::reports::html {
@@ -16,17 +17,11 @@ namespace {
 // Lengths are CSS pixels.
 constexpr int kRowHeight = 22;
 constexpr int kShareRowHeight = 44;
-constexpr int kCurveHeight = 180;
-constexpr int kAxisHeight = 42;
+constexpr int kShareMargin = 56;
 constexpr int kCharacterWidth = 7;
 constexpr std::size_t kLabelMaxBytes = 20;
 constexpr int kTickLabelsMax = 5;       // As many as fit on a phone.
-constexpr std::size_t kColours = 7;     // The classes s0 to s6 of the style sheet.
 constexpr std::size_t kStepsMax = 400;  // A curve with more samples is drawn through this many.
-
-constexpr std::array<std::string_view, 5> kShapes = {
-    "M-4.5 0a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0", "M-4-4h8v8h-8z",
-    "M0-5.5l5.5 5.5-5.5 5.5-5.5-5.5z", "M0-5l5 9h-10z", "M0 5l5-9h-10z"};
 
 // Whole decades of seconds, from a nanosecond to some years.
 class TimeAxis {
@@ -41,29 +36,35 @@ class TimeAxis {
     return std::clamp(100 * (exponent_of(seconds) - first_) / (last_ - first_), 0.0, 100.0);
   }
 
-  std::string draw(int height, std::string_view caption) const {
+  std::string draw(int height, const std::string& caption) const {
     const int stride = (last_ - first_) / kTickLabelsMax + 1;
     std::string svg;
     for (int decade = first_; decade <= last_; ++decade) {
-      const double x = percent(std::pow(10.0, decade));
-      svg += fmt::format(R"(<line class="grid" x1="{0:.2f}%" x2="{0:.2f}%" y2="{1}"/>)", x, height);
-      if ((decade - first_) % stride == 0) {
-        svg += fmt::format(R"(<text class="tick" x="{:.2f}%" y="{}">{}</text>)", x, height + 15,
-                           label_of(decade));
+      const bool is_labelled = (decade - first_) % stride == 0;
+      for (const int multiple : decade < last_ ? multiples() : std::vector{1}) {
+        svg += column_tick(percent(multiple * std::pow(10.0, decade)), height,
+                           is_labelled ? label_of(multiple, decade) : "");
       }
     }
-    return svg +
-           fmt::format(R"(<text class="tick" x="50%" y="{}">{}</text>)", height + 34, caption);
+    return svg + caption_below(height, caption);
   }
 
  private:
   static double exponent_of(double seconds) { return std::log10(std::clamp(seconds, 1e-9, 1e9)); }
 
-  static std::string label_of(int decade) {
+  // A short axis has room for ticks within a decade.
+  std::vector<int> multiples() const {
+    if (last_ - first_ == 1) {
+      return {1, 2, 5};
+    }
+    return last_ - first_ == 2 ? std::vector{1, 3} : std::vector{1};
+  }
+
+  static std::string label_of(int multiple, int decade) {
     constexpr std::array<std::string_view, 4> kUnits = {"ns", "µs", "ms", "s"};
     const int unit = std::min((decade + 9) / 3, 3);
     const auto count =
-        static_cast<std::uint64_t>(std::llround(std::pow(10, decade + 9 - 3 * unit)));
+        static_cast<std::uint64_t>(std::llround(multiple * std::pow(10, decade + 9 - 3 * unit)));
     return fmt::format("{} {}", format_count(count), kUnits.at(static_cast<std::size_t>(unit)));
   }
 
@@ -71,37 +72,13 @@ class TimeAxis {
   int last_ = 0;
 };
 
-std::string marker(const Series& series) {
-  return fmt::format(R"(<path class="mark s{}{}" d="{}"/>)", series.style % kColours,
-                     series.hollow ? " hollow" : "", kShapes.at(series.style % kShapes.size()));
-}
-
-std::string legend(const std::vector<Series>& all) {
-  std::string items;
-  for (const Series& series : all) {
-    items += fmt::format(
-        R"(<li><svg width="14" height="14" viewBox="-7 -7 14 14" aria-hidden="true">{}</svg>{}</li>)",
-        marker(series), escape_markup(series.name));
-  }
-  return "<ul class=\"legend\">" + items + "</ul>";
-}
-
-// `margin` is the room at the left for labels, which are drawn outside the SVG's own box.
-std::string frame(const std::string& title, int margin, int height, const std::string& body) {
-  return fmt::format(R"(<div class="plot" style="padding-left:{}px"><svg role="img" )"
-                     R"(aria-label="{}" width="100%" height="{}">{}</svg></div>)"
-                     "\n",
-                     margin, escape_markup(title), height, body);
-}
-
 std::string draw_dot(const Dot& dot, const Series& series, const TimeAxis& axis, int y) {
   const std::string range =
       fmt::format(R"(<line class="range s{0}" x1="{1:.2f}%" x2="{2:.2f}%" y1="{3}" y2="{3}"/>)",
                   series.style % kColours, axis.percent(dot.low_s), axis.percent(dot.high_s), y);
   return (dot.high_s > dot.low_s ? range : "") +
-         fmt::format(R"(<svg x="{:.2f}%" y="{}"><title>{}: {}</title>{}</svg>)",
-                     axis.percent(dot.seconds), y, escape_markup(series.name),
-                     format_seconds(dot.seconds), marker(series));
+         placed_marker(series, axis.percent(dot.seconds), y,
+                       series.name + ": " + format_seconds(dot.seconds));
 }
 
 // In a box of 100 by 100, which the caller stretches.
@@ -123,17 +100,16 @@ std::string draw_curve(const Distribution& distribution, const TimeAxis& axis) {
                      distribution.series.hollow ? " dashed" : "", path);
 }
 
+double share_y(double percent) {
+  return kCurveHeight * (1 - percent / 100);
+}
+
 std::string draw_share_axis() {
   std::string svg;
   for (const int percent : {0, 25, 50, 75, 100}) {
-    const int y = kCurveHeight - kCurveHeight * percent / 100;
-    svg += fmt::format(R"(<line class="grid" x2="100%" y1="{0}" y2="{0}"/>)"
-                       R"(<text class="label" x="-6" y="{1}">{2}%</text>)",
-                       y, y + 4, percent);
+    svg += row_tick(share_y(percent), fmt::format("{}%", percent));
   }
-  return svg + fmt::format(R"svg(<text class="tick" transform="translate(-44 {}) rotate(-90)">)svg"
-                           "Share finished</text>",
-                           kCurveHeight / 2);
+  return svg + caption_beside(kShareMargin, kCurveHeight, "Share finished");
 }
 
 std::string draw_shares(const ShareRow& row, const std::vector<Series>& series, int y) {
@@ -152,6 +128,15 @@ std::string draw_shares(const ShareRow& row, const std::vector<Series>& series, 
 }
 
 }  // namespace
+
+std::vector<Series> series_named(const std::vector<std::string>& names) {
+  std::vector<Series> series;
+  series.reserve(names.size());
+  for (const std::string& name : names) {
+    series.push_back({name, series.size()});
+  }
+  return series;
+}
 
 std::string dot_chart(const std::string& title, const std::vector<Series>& series,
                       const std::vector<DotRow>& rows) {
@@ -187,7 +172,8 @@ std::string dot_chart(const std::string& title, const std::vector<Series>& serie
 }
 
 std::string distribution_chart(const std::string& title,
-                               const std::vector<Distribution>& distributions) {
+                               const std::vector<Distribution>& distributions,
+                               const std::vector<Landmarks>& landmarks) {
   std::vector<double> times;
   std::vector<Series> series;
   for (const Distribution& distribution : distributions) {
@@ -197,6 +183,10 @@ std::string distribution_chart(const std::string& title,
   if (times.empty()) {
     return "";
   }
+  for (const Landmarks& set : landmarks) {
+    series.push_back(set.series);
+    std::ranges::transform(set.points, std::back_inserter(times), &Landmark::seconds);
+  }
   const TimeAxis axis(times);
   std::string svg = axis.draw(kCurveHeight, "Simulated latency (log scale)") + draw_share_axis();
   svg += fmt::format(R"(<svg height="{}" viewBox="0 0 100 100" preserveAspectRatio="none">)",
@@ -204,7 +194,15 @@ std::string distribution_chart(const std::string& title,
   for (const Distribution& distribution : distributions) {
     svg += draw_curve(distribution, axis);
   }
-  return legend(series) + frame(title, 56, kCurveHeight + kAxisHeight, svg + "</svg>");
+  svg += "</svg>";
+  for (const Landmarks& set : landmarks) {
+    for (const auto& [percentile, seconds] : set.points) {
+      svg += placed_marker(
+          set.series, axis.percent(seconds), share_y(percentile),
+          fmt::format("{}: p{} {}", set.series.name, percentile, format_seconds(seconds)));
+    }
+  }
+  return legend(series) + frame(title, kShareMargin, kCurveHeight + kAxisHeight, svg);
 }
 
 std::string share_chart(const std::string& title, const std::vector<Series>& series,

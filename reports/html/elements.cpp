@@ -54,6 +54,18 @@ std::string section(std::string_view id, std::string_view title, std::string_vie
                      body_markup);
 }
 
+std::string card(std::string_view title, std::string_view note, std::string_view chart_markup) {
+  if (chart_markup.empty()) {
+    return "";
+  }
+  return fmt::format("<article>{}{}{}</article>\n", element("h3", title),
+                     element("p", note, "note"), chart_markup);
+}
+
+std::string card_grid(std::string_view cards_markup) {
+  return cards_markup.empty() ? "" : fmt::format(R"(<div class="cards">{}</div>)", cards_markup);
+}
+
 std::string disclosure(std::string_view summary_markup, std::string_view body_markup,
                        std::string_view css_class, bool open) {
   return fmt::format("<details class=\"{}\"{}><summary>{}</summary><div>{}</div></details>\n",

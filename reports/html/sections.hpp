@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "reports/results.hpp"
+#include "reports/sweeps.hpp"
 #include "reports/tables.hpp"
 
 // The parts of the page. Each function returns markup, and escapes the text that it is given,
@@ -15,6 +16,9 @@ namespace assay::reports::html {
 std::string conformance_section(const ConformanceRun& run);
 std::string benchmark_section(const BenchmarkResults& results);
 std::string simulation_section(const std::vector<Simulation>& simulations);
+std::string sweep_markup(const Sweep& sweep);
+// The tables and charts of one simulation, without a heading.
+std::string simulation_details(const Simulation& simulation);
 std::string_view style_sheet();
 
 std::string_view class_of(Tone tone);
@@ -25,6 +29,10 @@ std::string notes(const std::vector<std::string>& texts);
 std::string link(std::string_view url, std::string_view text);
 
 std::string section(std::string_view id, std::string_view title, std::string_view body_markup);
+
+// Nothing if the chart is empty.
+std::string card(std::string_view title, std::string_view note, std::string_view chart_markup);
+std::string card_grid(std::string_view cards_markup);
 
 // A block that opens.
 std::string disclosure(std::string_view summary_markup, std::string_view body_markup,

@@ -110,6 +110,9 @@ mark { border-radius: 2px; background: color-mix(in srgb, currentColor 22%, tran
 .mark, .bar { fill: currentColor }
 .hollow { fill: var(--card); stroke: currentColor; stroke-width: 1.5 }
 .range, .curve { fill: none; stroke: currentColor; stroke-width: 2 }
+.trend { stroke: currentColor; stroke-width: 1.5 }
+.interval { stroke: currentColor; stroke-width: 7; opacity: .3 }
+.unfinished { opacity: .3 }
 .curve { vector-effect: non-scaling-stroke }
 .dashed { stroke-dasharray: 6 3 }
 .s0 { color: var(--s0) } .s1 { color: var(--s1) } .s2 { color: var(--s2) } .s3 { color: var(--s3) }

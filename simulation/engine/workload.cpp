@@ -4,6 +4,7 @@
 #include <map>
 #include <numeric>
 
+#include "simulation/latency.hpp"
 #include "simulation/regions.hpp"
 
 namespace assay::simulation {
@@ -31,7 +32,8 @@ Result<reports::Simulation> run_scenario(const Scenario& scenario,
     return fail(Errc::unsupported, "this program has no network model " + scenario.network.model);
   }
   p2p::Random random(scenario.seed);
-  const Population population(scenario, random, fitted_backbone());
+  ASSAY_ASSIGN(const LatencyMatrix latency, load_latency(scenario));
+  const Population population(scenario, random, latency);
   Trace trace;
   ASSAY_ASSIGN(Measurements measured,
                workload->second({scenario, make_scheduler, population, random, trace}));

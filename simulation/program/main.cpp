@@ -1,4 +1,3 @@
-#include <nlohmann/json.hpp>
 #include <sys/prctl.h>
 
 #include <csignal>
@@ -7,6 +6,7 @@
 
 #include "assay/base/file.hpp"
 #include "simulation/engine/workload.hpp"
+#include "simulation/launch.hpp"
 #include "simulation/program/ns3_scheduler.hpp"
 
 namespace assay::simulation {
@@ -16,7 +16,7 @@ Result<void> simulate(const std::string& name_or_path) {
   ASSAY_ASSIGN(const Scenario scenario, load_scenario(name_or_path));
   ASSAY_ASSIGN(reports::Simulation simulation, run_scenario(scenario, make_ns3_scheduler));
   simulation.cpu_s = static_cast<double>(std::clock()) / CLOCKS_PER_SEC;
-  return write_stdout(nlohmann::json(simulation).dump() + "\n");
+  return write_stdout(to_json_line(simulation));
 }
 
 int report(const std::string& message) {
