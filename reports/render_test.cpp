@@ -41,7 +41,7 @@ TEST(Page, OpensWithVerdictsThenAnswersTheThreeQuestions) {
 }
 
 TEST(Page, KeepsOthersTextAsText) {
-  const std::string page = to_html(sample_results(kHostile));
+  const std::string page = to_html(sample_results(kHostile)) + to_html(sample_sweep(kHostile));
   EXPECT_THAT(page, HasSubstr("&lt;img src=x&gt;"));
   for (const char* live : {"<img", "\"' onload", "\x1b", "\x01", "<script"}) {
     EXPECT_THAT(page, Not(HasSubstr(live)));
@@ -66,6 +66,30 @@ TEST(Page, DrawsTimesOfZero) {
   results.simulations[0].operations[0].samples = {{.total_s = 0, .phases_s = {0, 0}}};
   EXPECT_THAT(to_html(results), Not(HasSubstr("nan%")));
   EXPECT_THAT(to_html(results), HasSubstr("1 ns"));
+}
+
+TEST(Page, SetsPublishedFiguresBesideOursAndSaysWhyAttemptsFailed) {
+  const std::string page = to_html(sample_results());
+  for (const char* part : {"2.00 s vs 2.50 s (-20%)", "A study", "timed out", "dial"}) {
+    EXPECT_THAT(page, HasSubstr(part));
+  }
+}
+
+TEST(Csv, GivesAMeanOverSeedsWithStudentsMarginAndNoPercentileThatFailed) {
+  // 4.303 * 4 / sqrt(3). One attempt in three failed, so there is no p90.
+  EXPECT_THAT(to_sweep_csv(sample_sweep()), HasSubstr("\nsmall,3,a,fetch,3,9,3,0,0,8,9.93735"));
+  EXPECT_THAT(to_sweep_csv(sample_sweep()), ::testing::ContainsRegex(",20,9.93[0-9]*,,,,,"));
+}
+
+TEST(Csv, KeepsEverySampleAndLetsNoSpreadsheetRunText) {
+  Results results = sample_results();
+  results.simulations[0].operations[0].samples[2].error = "=1+1,\"x\"\n";
+  EXPECT_EQ(to_samples_csv(results),
+            "scenario,peers,seed,operation,strategy,region,outcome,start_s,total_s,lookup_s,"
+            "transfer_s,error\r\n"
+            "small,3,0,fetch,,north,ok,0,2,0.5,1.5,\r\n"
+            "small,3,0,fetch,,,ok,0,4,1,3,\r\n"
+            "small,3,0,fetch,,,failed,0,60,60,0,\"'=1+1,\"\"x\"\"\n\"\r\n");
 }
 
 TEST(Terminal, PassesOnNoEscapeSequence) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <utility>
 
 #include "reports/results.hpp"
 
@@ -61,6 +62,10 @@ inline Results sample_results(const std::string& mark = "") {
       .samples = {{.total_s = 2, .phases_s = {0.5, 1.5}},
                   {.total_s = 4, .phases_s = {1, 3}},
                   {.outcome = SampleOutcome::failed, .total_s = 60, .phases_s = {60, 0}}}};
+  fetch.samples[0].region = "north" + mark;
+  fetch.samples[0].timeline = Timeline{{{"dial" + mark, 1, 0, 0.5}, {"blocks", 1, 0.5, 2, false}}};
+  fetch.samples[2].error = "timed out" + mark;
+  fetch.published = {{"A study" + mark, "north" + mark, {2.5}}};
   summarize(fetch);
   results.simulations = {{.scenario = "small" + mark,
                           .description = mark,
@@ -68,6 +73,22 @@ inline Results sample_results(const std::string& mark = "") {
                           .peers = 3,
                           .trace_hash = "00ff",
                           .operations = {fetch}}};
+  return results;
+}
+
+// The same, with the simulation turned into a sweep of two points with three seeds each. At the
+// first point its medians are 4, 8 and 12 s, and at the second 16, 20 and 24 s.
+inline Results sample_sweep(const std::string& mark = "") {
+  constexpr std::uint64_t kRuns = 6;
+  Results results = sample_results(mark);
+  const Simulation single = std::exchange(results.simulations, {}).front();
+  for (std::uint64_t index = 0; index < kRuns; ++index) {
+    Simulation& run = results.simulations.emplace_back(single);
+    run.seed = index % 3;
+    run.sweep = SweepPlace{"id", index, kRuns, {{"key" + mark, (index < 3 ? "a" : "b") + mark}}};
+    run.operations[0].samples[1].total_s *= static_cast<double>(index + 1);
+    summarize(run.operations[0]);
+  }
   return results;
 }
 

@@ -38,14 +38,21 @@ Result<Given> index_by_region(const std::vector<RoundTrip>& trips) {
   return given;
 }
 
+bool has_peers(const Scenario& scenario, std::size_t region) {
+  const std::vector<std::string>& probed = scenario.probes.regions;
+  const auto used = std::span(probed).first(std::min(scenario.probes.count, probed.size()));
+  return scenario.region_weights[region] > 0 ||
+         std::ranges::count(used, regions()[region].name) > 0;
+}
+
 Result<void> overlay(LatencyMatrix& matrix, const std::vector<RoundTrip>& trips,
-                     const std::vector<double>& weights) {
+                     const Scenario& scenario) {
   ASSAY_ASSIGN(const Given given, index_by_region(trips));
   for (std::size_t from = 0; from < regions().size(); ++from) {
     for (std::size_t to = 0; to < regions().size(); ++to) {
       if (const auto found = given.find({from, to}); found != given.end()) {
         matrix.rows[from][to] = found->second;
-      } else if (from != to && weights[from] > 0 && weights[to] > 0) {
+      } else if (from != to && has_peers(scenario, from) && has_peers(scenario, to)) {
         return fail(Errc::invalid,
                     fmt::format("there is no round trip between {} and {}: add it, or leave one of "
                                 "them out of the scenario's [regions]",
@@ -76,7 +83,7 @@ Result<LatencyMatrix> load_latency(const Scenario& scenario) {
   }
   if (const std::string& path = scenario.network.latency_matrix; !path.empty()) {
     ASSAY_ASSIGN(const std::vector<RoundTrip> trips, read_round_trips(path));
-    ASSAY_TRY(in_file(path, overlay(matrix, trips, scenario.region_weights)));
+    ASSAY_TRY(in_file(path, overlay(matrix, trips, scenario)));
   }
   return matrix;
 }

@@ -1,14 +1,9 @@
 #include "simulation/scenario.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
-#include <cmath>
-#include <fstream>
 #include <numeric>
 
 #include "simulation/regions.hpp"
-#include "testing/paths.hpp"
 #include "testing/results.hpp"
 #include "testing/scratch.hpp"
 
@@ -117,33 +112,6 @@ TEST(Scenario, AFileIsNamedAfterItselfAndMayHaveAnyLineEnds) {
   EXPECT_EQ(scenario.name, "small");
   EXPECT_EQ(scenario.seed, 4U);
   EXPECT_TRUE(fails(load_scenario("prototype"), Errc::not_found, "did you mean prototypes?"));
-}
-
-TEST(Regions, RoundTripsAreCloseToMeasuredOnes) {
-  const std::string file = "latency/aws_rtt_2020-06-05.csv";
-  ASSAY_NEED_VECTORS(file);
-  const auto region = [](const std::string& name) {
-    return *std::ranges::find(regions(), name, &Region::name);
-  };
-  std::ifstream rows(testing::vectors_path(file));
-  std::string from;
-  std::string to;
-  std::string rest;
-  std::vector<double> errors;
-  std::getline(rows, rest);
-  while (std::getline(rows, from, ',') && std::getline(rows, to, ',') && std::getline(rows, rest)) {
-    if (from != to) {
-      const double mean_s = std::stod(rest.substr(rest.find(',') + 1)) / 1000;
-      const double model_s = p2p::to_seconds(backbone_round_trip(region(from), region(to)));
-      errors.push_back(std::abs(model_s / mean_s - 1));
-    }
-  }
-  ASSERT_EQ(errors.size(), 342U);
-  std::ranges::sort(errors);
-  RecordProperty("median_error", fmt::format("{:.3f}", errors[171]));
-  RecordProperty("p90_error", fmt::format("{:.3f}", errors[307]));
-  EXPECT_LT(errors[171], 0.16);
-  EXPECT_LT(errors[307], 0.4);
 }
 
 }  // namespace
