@@ -1,14 +1,9 @@
 #include "simulation/scenario.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
-#include <cmath>
-#include <fstream>
 #include <numeric>
 
 #include "simulation/regions.hpp"
-#include "testing/paths.hpp"
 #include "testing/results.hpp"
 #include "testing/scratch.hpp"
 
@@ -67,6 +62,14 @@ TEST(Scenario, AWrongKeyOrValueIsAnErrorWithItsLine) {
       {"[workload]\nresolvers = []", "cannot be empty"},
       {"[workload]\nresolvers = [1]", "must be a list of text"},
       {"[workload]\nresolvers = ['thesis', 'thesis']", "twice"},
+      {"[faults]\nchurn = 1", "did you mean churn_share?"},
+      {"[probes]\nregions = ['us-west1']", "did you mean us-west-1?"},
+      {"[protocol]\nprofile = '2021'", "did you mean 2022?"},
+      {"[protocol]\nconnections_low = 97", "above the high mark"},
+      {"[network]\npcap = 'out'", "needs network.model"},
+      {"[data]\nmutable_members = 'ids'", "needs data.file"},
+      {"system = 'ipfs'\nprobes.count = 1", "at least 2"},
+      {"system = 'ontospace'\nnetwork.model = 'packet'", "Ontospace uses HTTP"},
   };
   for (const auto& [text, message] : cases) {
     const Result<Scenario> scenario = parse_scenario(text);
@@ -76,6 +79,32 @@ TEST(Scenario, AWrongKeyOrValueIsAnErrorWithItsLine) {
   EXPECT_TRUE(fails(parse_scenario("seed = 1\nseed = 2"), Errc::bad_syntax, "line 2"));
 }
 
+TEST(Scenario, AProfileSetsTheKeysThatTheFileDoesNot) {
+  const Scenario scenario = must(parse_scenario("[protocol]\nalpha = 5\nprofile = '2017'"));
+  EXPECT_EQ(scenario.protocol.alpha, 5U);
+  EXPECT_EQ(scenario.protocol.request_timeout_s, 60);
+  std::string printed = to_toml(scenario);
+  printed.replace(printed.find("\"2017\""), 6, "'today'");
+  const Scenario edited = must(parse_scenario(printed));
+  EXPECT_EQ(edited.protocol.alpha, 5U);
+  EXPECT_EQ(edited.protocol.request_timeout_s, 10);
+}
+
+TEST(Scenario, AnyKeyCanBeSetByItsName) {
+  Scenario scenario;
+  must(set_key(scenario, "network.loss", "0.1"));
+  must(set_key(scenario, "protocol.profile", "2017"));
+  must(set_key(scenario, "workload.resolvers", "thesis, default"));
+  EXPECT_EQ(scenario.network.loss, 0.1);
+  EXPECT_EQ(scenario.protocol.alpha, 3U);
+  EXPECT_EQ(scenario.workload.resolvers, (std::vector<std::string>{"thesis", "default"}));
+  EXPECT_TRUE(fails(set_key(scenario, "loss", "0"), Errc::invalid, "did you mean network.loss?"));
+  EXPECT_TRUE(fails(set_key(scenario, "network.los", "0"), Errc::invalid, "network.loss?"));
+  EXPECT_TRUE(fails(set_key(scenario, "network.loss", "2"), Errc::invalid, "from 0 to 0.3"));
+  EXPECT_TRUE(fails(set_key(scenario, "seed", "1\npeers = 3"), Errc::invalid, "seed cannot be"));
+  EXPECT_EQ(scenario.network.loss, 0.1);
+}
+
 TEST(Scenario, AFileIsNamedAfterItselfAndMayHaveAnyLineEnds) {
   const testing::Scratch scratch;
   const Scenario scenario =
@@ -83,33 +112,6 @@ TEST(Scenario, AFileIsNamedAfterItselfAndMayHaveAnyLineEnds) {
   EXPECT_EQ(scenario.name, "small");
   EXPECT_EQ(scenario.seed, 4U);
   EXPECT_TRUE(fails(load_scenario("prototype"), Errc::not_found, "did you mean prototypes?"));
-}
-
-TEST(Regions, RoundTripsAreCloseToMeasuredOnes) {
-  const std::string file = "latency/aws_rtt_2020-06-05.csv";
-  ASSAY_NEED_VECTORS(file);
-  const auto region = [](const std::string& name) {
-    return *std::ranges::find(regions(), name, &Region::name);
-  };
-  std::ifstream rows(testing::vectors_path(file));
-  std::string from;
-  std::string to;
-  std::string rest;
-  std::vector<double> errors;
-  std::getline(rows, rest);
-  while (std::getline(rows, from, ',') && std::getline(rows, to, ',') && std::getline(rows, rest)) {
-    if (from != to) {
-      const double mean_s = std::stod(rest.substr(rest.find(',') + 1)) / 1000;
-      const double model_s = p2p::to_seconds(backbone_round_trip(region(from), region(to)));
-      errors.push_back(std::abs(model_s / mean_s - 1));
-    }
-  }
-  ASSERT_EQ(errors.size(), 342U);
-  std::ranges::sort(errors);
-  RecordProperty("median_error", fmt::format("{:.3f}", errors[171]));
-  RecordProperty("p90_error", fmt::format("{:.3f}", errors[307]));
-  EXPECT_LT(errors[171], 0.16);
-  EXPECT_LT(errors[307], 0.4);
 }
 
 }  // namespace

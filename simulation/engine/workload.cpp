@@ -4,6 +4,8 @@
 #include <map>
 #include <numeric>
 
+#include "simulation/engine/published.hpp"
+#include "simulation/latency.hpp"
 #include "simulation/regions.hpp"
 
 namespace assay::simulation {
@@ -27,8 +29,12 @@ Result<reports::Simulation> run_scenario(const Scenario& scenario,
   if (workload == workloads().end()) {
     return fail(Errc::unsupported, "this program has no workload for " + scenario.system);
   }
+  if (NetworkModel::find(scenario.network.model) == nullptr) {
+    return fail(Errc::unsupported, "this program has no network model " + scenario.network.model);
+  }
   p2p::Random random(scenario.seed);
-  const Population population(scenario, random);
+  ASSAY_ASSIGN(const LatencyMatrix latency, load_latency(scenario));
+  const Population population(scenario, random, latency);
   Trace trace;
   ASSAY_ASSIGN(Measurements measured,
                workload->second({scenario, make_scheduler, population, random, trace}));
@@ -36,7 +42,10 @@ Result<reports::Simulation> run_scenario(const Scenario& scenario,
   reports::Simulation simulation{scenario.name, scenario.description,
                                  parameters_of(measured.scenario), scenario.seed, scenario.peers};
   simulation.operations = std::move(measured.operations);
-  std::ranges::for_each(simulation.operations, reports::summarize);
+  for (reports::SimulatedOperation& operation : simulation.operations) {
+    reports::summarize(operation);
+    operation.published = published_figures(scenario.published, operation);
+  }
   simulation.simulated_s = measured.simulated_s;
   simulation.trace_hash = to_hex(as_bytes(trace.hash.digest()));
   simulation.events = trace.events;
