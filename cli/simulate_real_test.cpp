@@ -38,7 +38,7 @@ TEST_F(SimulatorAgrees, WithThePacketLevelOnEachMedian) {
   for (const std::string scenario :
        {"prototypes --set workload.resolvers=default --set workload.publishers=15 "
         "--set workload.readers=15",
-        "ipfs-2022 --set ipfs.rounds=18"}) {
+        "ipfs-2022 --set ipfs.rounds=18 --set network.dial_round_trips=5"}) {
     const json messages = operations(scenario + " --peers 200");
     const json packets = operations(scenario + " --peers 200 --set network.model=packet");
     ASSERT_GE(packets.size(), 2U);

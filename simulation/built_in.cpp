@@ -10,16 +10,23 @@ namespace assay::simulation {
 namespace {
 
 Scenario ipfs_2022() {
+  Scenario::Protocol protocol = protocol_profile("2022");
+  protocol.dial_timeout_s = 120;
   return {.name = "ipfs-2022",
           .description = "Six probes publish and retrieve files, as Trautwein et al. did",
           .system = "ipfs",
           .peers = 20'000,
           .published = "trautwein-2022",
-          .network = {.dead_share = 0.4, .dead_in_full_buckets = 0.04},
+          .network = {.dead_share = 0.08,
+                      .dead_stalling_share = 0.02,
+                      .dead_in_full_buckets = 0.04,
+                      .silent_rounds = 10,
+                      .dial_round_trips = 2,  // This and the window are QUIC's.
+                      .initial_window_bytes = 40'064},
           .probes = {.count = 6,
                      .regions = {"af-south-1", "ap-southeast-2", "eu-central-1", "me-south-1",
                                  "sa-east-1", "us-west-1"}},
-          .protocol = protocol_profile("2022")};
+          .protocol = protocol};
 }
 
 Scenario thesis_2017() {

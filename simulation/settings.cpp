@@ -58,7 +58,7 @@ std::vector<Setting> network_settings(Scenario::Network& network) {
       number("uplink_mbit_s", &network.uplink_mbit_s, 0.01, 100'000, "Of each peer"),
       number("downlink_mbit_s", &network.downlink_mbit_s, 0.01, 100'000, "Of each peer"),
       number("dial_round_trips", &network.dial_round_trips, 0, 20,
-             "TCP, multistream-select, Noise, the muxer and identify"),
+             "TCP, multistream-select, Noise, the muxer and identify. The packet model takes 5"),
       number("connect_timeout_s", &network.connect_timeout_s, 0.001, kTimeoutMaxS,
              "When a dial to a silent peer fails"),
       number("handshake_timeout_s", &network.handshake_timeout_s, 0.001, kTimeoutMaxS,

@@ -26,12 +26,14 @@ constexpr double kQueueMinBytes = 16.0 * kMtuBytes;
 
 // ns-3's defaults are those of the 1990s: 536-byte segments and timers of seconds. These are
 // Linux's. A short TIME_WAIT keeps ns-3's lists of sockets, which it searches in full, short.
-void configure_tcp(bool with_checksums) {
+void configure_tcp(std::uint64_t initial_window_bytes, bool with_checksums) {
   using ns3::Config::SetDefault;
+  constexpr std::uint64_t kSegmentBytes = 1448;
   constexpr std::uint32_t kBufferBytes = 4 << 20;
   SetDefault("ns3::TcpL4Protocol::SocketType", ns3::StringValue("ns3::TcpCubic"));
-  SetDefault("ns3::TcpSocket::SegmentSize", ns3::UintegerValue(1448));
-  SetDefault("ns3::TcpSocket::InitialCwnd", ns3::UintegerValue(10));
+  SetDefault("ns3::TcpSocket::SegmentSize", ns3::UintegerValue(kSegmentBytes));
+  SetDefault("ns3::TcpSocket::InitialCwnd",
+             ns3::UintegerValue((initial_window_bytes + kSegmentBytes - 1) / kSegmentBytes));
   SetDefault("ns3::TcpSocket::SndBufSize", ns3::UintegerValue(kBufferBytes));
   SetDefault("ns3::TcpSocket::RcvBufSize", ns3::UintegerValue(kBufferBytes));
   SetDefault("ns3::TcpSocket::ConnTimeout", ns3::StringValue("1s"));
@@ -85,7 +87,7 @@ Cloud::Cloud(EventScheduler& scheduler, const Population& population,
   if (!settings.pcap.empty()) {
     capture_.emplace(settings.pcap);
   }
-  configure_tcp(capture_.has_value());
+  configure_tcp(settings.initial_window_bytes, capture_.has_value());
   ns3::InternetStackHelper stack;
   stack.SetIpv6StackInstall(false);
   stack.SetRoutingHelper(ns3::Ipv4StaticRoutingHelper());
