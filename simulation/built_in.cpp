@@ -32,10 +32,11 @@ Scenario ipfs_2022() {
 Scenario thesis_2017() {
   return {.name = "thesis-2017",
           .description = "The thesis's experiment on the public network, and our resolver there",
-          .peers = 2000,
+          .peers = 8000,
           .published = "hueser-2017",
-          .network = {.dead_share = 0.5},
+          .network = {.dead_share = 0.6, .access_delay_max_ms = 80, .connect_timeout_s = 10},
           .probes = {.count = 42, .mbit_s = 100},
+          .faults = {.churn_share = 0.95, .absence_s = 3420, .stall_s = 60},
           .protocol = protocol_profile("2017"),
           .workload = {.publishers = 21, .readers = 21, .readers_start = "connected"}};
 }
