@@ -38,7 +38,9 @@ TEST_F(SimulatorAgrees, WithThePacketLevelOnEachMedian) {
   for (const std::string scenario :
        {"prototypes --set workload.resolvers=default --set workload.publishers=15 "
         "--set workload.readers=15",
-        "ipfs-2022 --set ipfs.rounds=18 --set network.dial_round_trips=5"}) {
+        "ipfs-2022 --set ipfs.rounds=12 --set network.dial_round_trips=5",
+        "ipfs-2022 --set ipfs.rounds=6 --set network.dial_round_trips=5 "
+        "--set network.dead_refusing_share=1 --set network.dead_stalling_share=0"}) {
     const json messages = operations(scenario + " --peers 200");
     const json packets = operations(scenario + " --peers 200 --set network.model=packet");
     ASSERT_GE(packets.size(), 2U);

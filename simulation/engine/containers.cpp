@@ -21,6 +21,8 @@ using reports::SimulatedOperation;
 
 // A replica that has not converged after this many of its own syncs has failed to.
 constexpr std::int64_t kIntervalsMax = 200;
+// All clone from one node, which refuses more than 32 at once.
+constexpr double kArrivalsPerSecondMax = 5;
 
 template <class Array>
 Array draw_bytes(p2p::Random& random) {
@@ -156,8 +158,9 @@ class Experiment {
         scheduler_.stop();
       }
     };
+    const double window_s = std::max(settings_.sync_interval_s, count_ / kArrivalsPerSecondMax);
     for (HostIndex host = 1; host < count_; ++host) {
-      swarm_.at(draw_time(settings_.sync_interval_s), host, [=, this](node::Node& /*node*/) {
+      swarm_.at(draw_time(window_s), host, [=, this](node::Node& /*node*/) {
         const Attempt attempt = swarm_.start_attempt(host);
         members_[host]->service.sync(stage_.population.contact(partner_of(host)), set_,
                                      std::bind_front(end, attempt));

@@ -12,6 +12,7 @@
 #include <ns3/simple-channel.h>
 #include <ns3/simple-net-device.h>
 #include <ns3/string.h>
+#include <ns3/tcp-header.h>
 #include <ns3/uinteger.h>
 
 namespace assay::simulation {
@@ -78,9 +79,10 @@ class Cloud::Device final : public ns3::SimpleNetDevice {
 };
 
 Cloud::Cloud(EventScheduler& scheduler, const Population& population,
-             const Scenario::Network& settings)
+             const Scenario::Network& settings, OnReset on_reset)
     : scheduler_(scheduler),
       population_(population),
+      on_reset_(std::move(on_reset)),
       loss_(settings.loss),
       random_(population.contact(0)->position.front()),  // Which the scenario's seed decides.
       queues_(population.size()) {
@@ -137,7 +139,19 @@ void Cloud::send(HostIndex sender, const ns3::Ptr<ns3::Packet>& packet) {
 void Cloud::arrive(HostIndex receiver, const ns3::Ptr<ns3::Packet>& packet) {
   Duration& passed_at = queues_[receiver].downlink_free_at;
   if (enqueue(passed_at, packet->GetSize(), population_.links()[receiver].downlink_bytes_per_s)) {
-    scheduler_.at(passed_at, [this, receiver, packet] { devices_[receiver]->deliver(packet); });
+    scheduler_.at(passed_at, [this, receiver, packet] { deliver(receiver, packet); });
+  }
+}
+
+void Cloud::deliver(HostIndex receiver, const ns3::Ptr<ns3::Packet>& packet) {
+  const ns3::Ptr<ns3::Packet> segment = packet->Copy();
+  ns3::Ipv4Header ip;
+  segment->RemoveHeader(ip);
+  ns3::TcpHeader tcp;
+  segment->PeekHeader(tcp);
+  devices_[receiver]->deliver(packet);
+  if ((tcp.GetFlags() & ns3::TcpHeader::RST) != 0) {
+    on_reset_(receiver, tcp.GetDestinationPort());
   }
 }
 

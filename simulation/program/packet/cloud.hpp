@@ -3,6 +3,7 @@
 #include <ns3/ipv4-address.h>
 #include <ns3/node.h>
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -16,8 +17,12 @@ namespace assay::simulation {
 // downlink queue. Routers would give the same delays, and ns-3's scan all their ports per packet.
 class Cloud {
  public:
+  // Told of each TCP reset that reaches a host's port.
+  using OnReset = std::function<void(HostIndex host, std::uint16_t port)>;
+
   // The scheduler must be ns-3's. It and the population must outlive this.
-  Cloud(EventScheduler& scheduler, const Population& population, const Scenario::Network& settings);
+  Cloud(EventScheduler& scheduler, const Population& population, const Scenario::Network& settings,
+        OnReset on_reset);
   ~Cloud();
 
   static ns3::Ipv4Address address_of(HostIndex host);
@@ -37,12 +42,14 @@ class Cloud {
 
   void send(HostIndex sender, const ns3::Ptr<ns3::Packet>& packet);
   void arrive(HostIndex receiver, const ns3::Ptr<ns3::Packet>& packet);
+  void deliver(HostIndex receiver, const ns3::Ptr<ns3::Packet>& packet);
   // Moves `free_at` to when the packet has passed, unless the queue is full.
   bool enqueue(Duration& free_at, std::size_t size, double bytes_per_s) const;
   Duration delay_between(HostIndex sender, HostIndex receiver) const;
 
   EventScheduler& scheduler_;
   const Population& population_;
+  OnReset on_reset_;
   double loss_;
   p2p::Random random_;
   std::optional<Capture> capture_;

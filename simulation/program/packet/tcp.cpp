@@ -4,6 +4,7 @@
 #include <ns3/socket.h>
 #include <ns3/tcp-socket-factory.h>
 
+#include <map>
 #include <unordered_map>
 
 #include "simulation/program/packet/cloud.hpp"
@@ -21,7 +22,8 @@ class Ns3Tcp final : public Tcp {
  public:
   Ns3Tcp(EventScheduler& scheduler, Listener& listener, const Population& population,
          const Scenario::Network& settings)
-      : listener_(listener), cloud_(scheduler, population, settings) {
+      : listener_(listener),
+        cloud_(scheduler, population, settings, std::bind_front(&Ns3Tcp::on_reset, this)) {
     for (HostIndex host = 0; host < population.size(); ++host) {
       if (population.links()[host].liveness != Liveness::refuses) {
         listen(host);
@@ -34,7 +36,11 @@ class Ns3Tcp final : public Tcp {
     socket->SetConnectCallback(ns3::MakeCallback(&Ns3Tcp::on_established, this),
                                ns3::MakeCallback(&Ns3Tcp::on_ended, this));
     socket->Connect(ns3::InetSocketAddress(Cloud::address_of(peer), kPort));
-    return adopt(socket);
+    ns3::Address local;
+    socket->GetSockName(local);
+    const SocketId id = adopt(socket);
+    last_dials_[{host, ns3::InetSocketAddress::ConvertFrom(local).GetPort()}] = id;
+    return id;
   }
 
   std::size_t write(SocketId id, ByteView bytes) override {
@@ -118,8 +124,17 @@ class Ns3Tcp final : public Tcp {
     }
   }
 
+  // An ns-3 3.37 socket does not report that its dial was refused.
+  void on_reset(HostIndex host, std::uint16_t port) {
+    const auto dial = last_dials_.extract({host, port});
+    if (dial && sockets_.contains(dial.mapped())) {
+      listener_.ended(dial.mapped());
+    }
+  }
+
   Listener& listener_;
   Cloud cloud_;
+  std::map<std::pair<HostIndex, std::uint16_t>, SocketId> last_dials_;  // From each port.
   std::unordered_map<SocketId, SocketPtr> sockets_;
   std::unordered_map<const ns3::Socket*, SocketId> ids_;
   SocketId socket_count_ = 0;
