@@ -5,6 +5,7 @@
 #include "assay/rdf/turtle.hpp"
 #include "reports/diff.hpp"
 #include "reports/format.hpp"
+#include "reports/html/charts.hpp"
 #include "reports/sample_test.hpp"
 #include "testing/results.hpp"
 #include "testing/scratch.hpp"
@@ -66,6 +67,12 @@ TEST(Page, DrawsTimesOfZero) {
   results.simulations[0].operations[0].samples = {{.total_s = 0, .phases_s = {0, 0}}};
   EXPECT_THAT(to_html(results), Not(HasSubstr("nan%")));
   EXPECT_THAT(to_html(results), HasSubstr("1 ns"));
+}
+
+TEST(Page, AnAxisReachesAsFarAsTheRangesOnIt) {
+  const html::Dot dot = {.seconds = 30, .low_s = 10, .high_s = 1000};
+  EXPECT_THAT(html::dot_chart("", html::series_named({"a"}), {{"row", {dot}}}),
+              HasSubstr(">1,000 s<"));
 }
 
 TEST(Page, SetsPublishedFiguresBesideOursAndSaysWhyAttemptsFailed) {

@@ -146,6 +146,9 @@ std::string dot_chart(const std::string& title, const std::vector<Series>& serie
     label_length = std::max(label_length, std::min(row.label.size(), kLabelMaxBytes + 1));
     for (const Dot& dot : row.dots) {
       times.push_back(dot.seconds);
+      if (dot.high_s > dot.low_s) {
+        times.insert(times.end(), {dot.low_s, dot.high_s});
+      }
     }
   }
   if (times.empty()) {
