@@ -5,7 +5,6 @@
 #include <map>
 #include <vector>
 
-#include "assay/base/check.hpp"
 #include "assay/containers/internal/batches.hpp"
 #include "assay/containers/internal/cipher.hpp"
 
@@ -240,19 +239,19 @@ void unseal(Leaves& leaves, std::size_t block_bytes) {
   }
 }
 
-Result<ByteView> without_padding(ByteView data, std::size_t block_bytes) {
+Result<ByteView> content_of(const Leaves& leaves, std::size_t block_bytes) {
+  if (leaves.corrupt) {
+    return wrong_hash(*leaves.corrupt);
+  }
+  const ByteView data = leaves.data;
+  if (!leaves.last) {
+    return data;
+  }
   const std::size_t mark = data.find_last_not_of('\0');
   if (mark == ByteView::npos || mark < data.size() - block_bytes || data[mark] != kPaddingMark) {
     return fail(Errc::bad_syntax, "the last block is not padded: the URN's key may be wrong");
   }
   return data.substr(0, mark);
-}
-
-Result<ByteView> content_of(const Leaves& leaves, std::size_t block_bytes) {
-  if (leaves.corrupt) {
-    return wrong_hash(*leaves.corrupt);
-  }
-  return leaves.last ? without_padding(leaves.data, block_bytes) : ByteView(leaves.data);
 }
 
 }  // namespace
@@ -263,26 +262,6 @@ Result<void> check_block(const Digest& reference, ByteView block, std::size_t bl
     return wrong_hash(reference);
   }
   return {};
-}
-
-std::vector<std::optional<Bytes>> eris_decode_lone_blocks(std::span<const Capability> capabilities,
-                                                          Bytes blocks) {
-  ASSAY_CHECK(blocks.size() == capabilities.size() * kSmallBlockBytes);
-  std::vector<std::optional<Bytes>> contents(capabilities.size());
-  if (capabilities.empty()) {
-    return contents;
-  }
-  std::vector<Digest> hashes(capabilities.size());
-  internal::hash_each(blocks, nullptr, hashes);
-  for (std::size_t i = 0; i < hashes.size(); ++i) {
-    const std::span<char> block(&blocks[i * kSmallBlockBytes], kSmallBlockBytes);
-    internal::apply_cipher(block, capabilities[i].key(), 0);
-    const auto content = without_padding({block.data(), block.size()}, kSmallBlockBytes);
-    if (content && hashes[i] == capabilities[i].reference()) {
-      contents[i] = Bytes(*content);
-    }
-  }
-  return contents;
 }
 
 Result<Capability> eris_encode(ipfs::ByteReader& content, const ErisOptions& options,

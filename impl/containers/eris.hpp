@@ -3,8 +3,6 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
-#include <span>
-#include <vector>
 
 #include "assay/containers/capability.hpp"
 #include "assay/ipfs/stream.hpp"
@@ -37,11 +35,6 @@ Result<Capability> eris_encode(ipfs::ByteReader& content, const ErisOptions& opt
 //                         amount, so it measures the tree before it writes.
 Result<void> eris_decode(const Capability& capability, const BlockSource& source,
                          const ipfs::ByteSink& sink, std::uint64_t max_bytes);
-
-// The content of each capability of level 0, whose blocks of 1 KiB lie side by side in `blocks`.
-// This is quicker than one at a time. A content is absent where eris_decode would fail.
-std::vector<std::optional<Bytes>> eris_decode_lone_blocks(std::span<const Capability> capabilities,
-                                                          Bytes blocks);
 
 // Fails with Errc::invalid unless `block` has that size and that hash.
 Result<void> check_block(const Digest& reference, ByteView block, std::size_t block_bytes);

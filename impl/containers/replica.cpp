@@ -73,7 +73,9 @@ class Intake {
 
   void work(Batch& batch) const {
     batch.outcome = [&]() -> Result<void> {
-      ASSAY_TRY(internal::examine_each(batch.arrivals, trust_));
+      for (Arrival& arrival : batch.arrivals) {
+        ASSAY_TRY(internal::examine(arrival, trust_));
+      }
       for (const Parcel& parcel : batch.repeats) {
         ASSAY_TRY(check_blocks(parcel));
       }

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cstring>
 
-#include "assay/containers/eris.hpp"
-
 namespace assay::containers::internal {
 namespace {
 
@@ -84,21 +82,6 @@ void classify(Arrival& arrival, Meaning meaning, Trust trust) {
   arrival.meaning = std::move(meaning);
 }
 
-void examine_content(Arrival& arrival, ByteView content, Trust trust) {
-  if (Result<Meaning> meaning = interpret(content)) {
-    classify(arrival, std::move(*meaning), trust);
-  } else {
-    arrival.role = Role::rejected;
-    arrival.fault = std::move(meaning.error().message);
-  }
-}
-
-bool is_one_small_block(const Parcel& parcel) {
-  return parcel.object.level() == 0 && parcel.object.block_bytes() == kSmallBlockBytes &&
-         parcel.blocks.size() == 1 && parcel.blocks.front().data.size() == kSmallBlockBytes &&
-         parcel.blocks.front().reference == parcel.object.reference();
-}
-
 }  // namespace
 
 bool Winner::beats(const Winner& other) const {
@@ -121,30 +104,10 @@ Result<void> examine(Arrival& arrival, Trust trust) {
   if (!content) {
     arrival.fault = content.error().message;
   } else if (opened) {
-    examine_content(arrival, **content, trust);
-  }
-  return {};
-}
-
-Result<void> examine_each(std::span<Arrival> arrivals, Trust trust) {
-  std::vector<Arrival*> lone;
-  std::vector<Capability> objects;
-  Bytes blocks;
-  for (Arrival& arrival : arrivals) {
-    if (is_one_small_block(arrival.parcel)) {
-      lone.push_back(&arrival);
-      objects.push_back(arrival.parcel.object);
-      blocks += arrival.parcel.blocks.front().data;
+    if (Result<Meaning> meaning = interpret(**content)) {
+      classify(arrival, std::move(*meaning), trust);
     } else {
-      ASSAY_TRY(examine(arrival, trust));
-    }
-  }
-  const auto contents = eris_decode_lone_blocks(objects, std::move(blocks));
-  for (std::size_t i = 0; i < lone.size(); ++i) {
-    if (const std::optional<Bytes>& content = contents[i]) {
-      examine_content(*lone[i], *content, trust);
-    } else {
-      ASSAY_TRY(examine(*lone[i], trust));  // To learn what is wrong with it.
+      arrival.fault = std::move(meaning.error().message);
     }
   }
   return {};

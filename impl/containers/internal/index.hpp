@@ -61,8 +61,6 @@ enum class Trust : std::uint8_t { verify_signatures, verified_before };
 // Opens and interprets the parcel. Fails only if a block is corrupt. Touches nothing else, so any
 // thread may call it.
 Result<void> examine(Arrival& arrival, Trust trust);
-// The same for several, which is quicker.
-Result<void> examine_each(std::span<Arrival> arrivals, Trust trust);
 
 // The state of every container, within one transaction. Each rule only adds to what is known
 // (writers, dead Adds, the winner), which is why the order of arrival does not matter.
