@@ -71,7 +71,8 @@ Result<Exit> install(const InstallSettings& settings) {
     if (installed) {
       fmt::print(stderr, "Installed {}\n", adapter.name);
     } else if (!settings.starter) {
-      failures += fmt::format("\n  {}: {}", adapter.name, installed.error().describe());
+      failures += fmt::format("{} {}: {}", failures.empty() ? "" : ";", adapter.name,
+                              installed.error().describe());
     } else {
       fmt::print(stderr, "Going on without {}: {}\n", adapter.name, installed.error().describe());
       if (installed.error().code == Errc::io) {

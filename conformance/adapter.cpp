@@ -94,13 +94,13 @@ class ProcessAdapter final : public Adapter {
  private:
   static Failure hello_failure(const Reply& reply) {
     std::string message = broke_down(reply)
-                              ? "at `hello`, the adapter " + reply.reason + "\n" + reply.detail
+                              ? "at `hello`, the adapter " + reply.reason + "; " + reply.detail
                               : "the adapter refused `hello`: " + excerpt(reply.reason);
+    std::ranges::replace(message, '\n', ' ');  // An error is shown on one line.
     std::string_view errors = reply.adapter_stderr;
-    message += errors.empty() ? "" : "\nits stderr:";
-    while (!errors.empty()) {
+    for (const char* lead = "; its stderr: "; !errors.empty(); lead = " | ") {
       const std::string_view line = errors.substr(0, errors.find('\n'));
-      message += "\n  " + excerpt(line);
+      message += lead + excerpt(line);
       errors.remove_prefix(std::min(errors.size(), line.size() + 1));
     }
     return fail(Errc::io, std::move(message));

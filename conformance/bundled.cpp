@@ -182,6 +182,9 @@ Result<void> install_npm_packages(const BundledAdapter& adapter, bool optional) 
   if (needs_own_node(adapter) && !fs::exists(runtime_bin() / "node")) {
     ASSAY_TRY(install_own_node(flags, optional));
   }
+  if (!fs::exists(source_root() / adapter.name / "package.json")) {
+    return {};  // It uses Node.js alone.
+  }
   return run_step(enter_folder(adapter) + "npm ci " + flags, "install its npm packages", optional);
 }
 

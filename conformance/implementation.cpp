@@ -103,7 +103,7 @@ Result<std::unique_ptr<Adapter>> start_adapter(const Implementation& implementat
   Result<std::unique_ptr<Adapter>> adapter = start_adapter(implementation.command, limits);
   const bool looks_like_a_name = implementation.command.find_first_of(" /") == std::string::npos;
   if (!adapter && looks_like_a_name) {
-    adapter.error().message += "\n`assay adapters list` names the bundled adapters.";
+    adapter.error().message += "; `assay adapters list` names the bundled adapters";
   }
   return adapter;
 }
