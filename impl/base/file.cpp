@@ -65,17 +65,6 @@ Result<Bytes> read_path(const std::string& path, std::size_t max_bytes) {
   return read_all(file.get(), max_bytes);
 }
 
-Result<void> write_all(int descriptor, ByteView content) {
-  while (!content.empty()) {
-    const ssize_t count = write(descriptor, content.data(), content.size());
-    if (count < 0 && errno != EINTR) {
-      return system_failure("write");
-    }
-    content.remove_prefix(std::max<ssize_t>(count, 0));
-  }
-  return {};
-}
-
 Result<void> write_then_rename(const std::string& draft, const std::filesystem::path& target,
                                ByteView content, unsigned mode) {
   const Descriptor file(open(draft.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, mode));
@@ -137,6 +126,17 @@ Result<std::string> read_text_file(const std::string& path, std::size_t max_byte
 
 Result<void> write_file(const std::string& path, ByteView content, unsigned mode) {
   return path == "-" ? write_stdout(content) : in_file(path, write_path(path, content, mode));
+}
+
+Result<void> write_all(int descriptor, ByteView content) {
+  while (!content.empty()) {
+    const ssize_t count = write(descriptor, content.data(), content.size());
+    if (count < 0 && errno != EINTR) {
+      return system_failure("write");
+    }
+    content.remove_prefix(std::max<ssize_t>(count, 0));
+  }
+  return {};
 }
 
 Result<void> write_stdout(ByteView content) {

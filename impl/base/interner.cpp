@@ -16,7 +16,7 @@ std::uint32_t Interner::intern(std::string_view text) {
   const std::uint32_t number = size();
   ASSAY_CHECK(number < kVacant / 2);
   slot = {.hash = hash, .number = number};
-  characters_ += text;
+  append_to(characters_, text);
   offsets_.push_back(characters_.size());
   if (size() > slots_.size() / 2) {
     grow();
@@ -27,6 +27,10 @@ std::uint32_t Interner::intern(std::string_view text) {
 std::optional<std::uint32_t> Interner::find(std::string_view text) const {
   const std::uint32_t number = slots_[locate(text, quick_hash(text))].number;
   return number == kVacant ? std::nullopt : std::optional(number);
+}
+
+void Interner::prefetch(std::string_view text) const {
+  __builtin_prefetch(&slots_[quick_hash(text) & (slots_.size() - 1)]);
 }
 
 std::size_t Interner::locate(std::string_view text, std::uint32_t hash) const {
@@ -40,7 +44,7 @@ std::size_t Interner::locate(std::string_view text, std::uint32_t hash) const {
 }
 
 void Interner::grow() {
-  const std::vector<Slot> old = std::exchange(slots_, std::vector<Slot>(slots_.size() * 2));
+  const LargeVector<Slot> old = std::exchange(slots_, LargeVector<Slot>(slots_.size() * 2));
   const std::size_t mask = slots_.size() - 1;
   for (const Slot& slot : old) {
     if (slot.number == kVacant) {

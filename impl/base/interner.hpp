@@ -4,7 +4,8 @@
 #include <optional>
 #include <string>
 #include <string_view>
-#include <vector>
+
+#include "assay/base/large_vector.hpp"
 
 namespace assay {
 
@@ -14,6 +15,8 @@ class Interner {
  public:
   std::uint32_t intern(std::string_view text);
   std::optional<std::uint32_t> find(std::string_view text) const;
+  // A hint that `text` will be sought soon.
+  void prefetch(std::string_view text) const;
 
   // Valid until the next call of intern.
   std::string_view operator[](std::uint32_t number) const {
@@ -33,9 +36,9 @@ class Interner {
   std::size_t locate(std::string_view text, std::uint32_t hash) const;
   void grow();
 
-  std::string characters_;
-  std::vector<std::size_t> offsets_ = {0};
-  std::vector<Slot> slots_ = std::vector<Slot>(16);
+  LargeVector<char> characters_;
+  LargeVector<std::size_t> offsets_ = {0};
+  LargeVector<Slot> slots_ = LargeVector<Slot>(16);
 };
 
 }  // namespace assay

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <new>
 #include <utility>
@@ -33,5 +34,13 @@ struct LargeAllocator {
 // uninitialized unless a value is given for them.
 template <class T>
 using LargeVector = std::vector<T, LargeAllocator<T>>;
+
+// With an allocator of our own, insert would copy one element at a time.
+template <class T, class Range>
+void append_to(LargeVector<T>& vector, const Range& more) {
+  const std::size_t size = vector.size();
+  vector.resize(size + more.size());
+  std::copy(more.begin(), more.end(), vector.data() + size);
+}
 
 }  // namespace assay

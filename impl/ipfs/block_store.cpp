@@ -10,26 +10,7 @@ namespace assay::ipfs {
 namespace {
 
 using Entry = internal::BlockTable::Entry;
-using Visitor = StoreView::Visitor;
-
-// Visits what `list_old` lists, less the keys that are `outdated`, and `fresh`, all in key order.
-Result<void> visit_merged(const std::function<Result<void>(const Visitor&)>& list_old,
-                          const std::function<bool(ByteView)>& outdated,
-                          const std::vector<Entry>& fresh, const Visitor& visit) {
-  auto next = fresh.begin();
-  const auto visit_fresh_before = [&](std::optional<ByteView> end) -> Result<void> {
-    for (; next != fresh.end() && (!end || next->first < *end); ++next) {
-      ASSAY_TRY(visit(next->first, next->second));
-    }
-    return {};
-  };
-  const auto visit_old = [&](ByteView key, ByteView content) -> Result<void> {
-    ASSAY_TRY(visit_fresh_before(key));
-    return outdated(key) ? Result<void>() : visit(key, content);
-  };
-  ASSAY_TRY(list_old(visit_old));
-  return visit_fresh_before(std::nullopt);
-}
+using internal::visit_merged;
 
 }  // namespace
 
@@ -69,7 +50,7 @@ void Transaction::remove_block(ByteView multihash) {
 
 void Transaction::reserve(std::size_t blocks) {
   ASSAY_CHECK(writer_ != nullptr);
-  changes_->added_blocks.reserve(blocks);
+  writer_->reserve(*changes_, blocks);
 }
 
 void Transaction::set_value(std::string_view name, ByteView content) {

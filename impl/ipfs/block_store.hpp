@@ -64,14 +64,14 @@ class Transaction final : public StoreView {
   // A hint of how many blocks are coming.
   void reserve(std::size_t blocks);
 
-  // A name has 1 to kValueNameMaxBytes bytes. Those under "pin/" and "root/" belong to pins.hpp.
+  // A name has 1 to kValueNameMaxBytes bytes. Those under "pin/" and "root/" belong to pins.hpp,
+  // and those under "store/" to the store.
   void set_value(std::string_view name, ByteView content);
   void remove_value(std::string_view name);
 
   // For input too large for memory: lets the store move the blocks put so far to disk if they are
-  // many, which ends the life of all bytes read before. Readers may then see those blocks early,
-  // and a crash may leave them as garbage; dropping the transaction still removes them. Drop it if
-  // this fails.
+  // many, which ends the life of all bytes read before. Nobody else sees them until commit. Drop
+  // the transaction if this fails.
   Result<void> spill();
 
   // Applies everything, durably, or nothing. Either way the transaction is over.

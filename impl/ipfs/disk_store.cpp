@@ -13,6 +13,7 @@
 #include "assay/base/file.hpp"
 #include "assay/base/text.hpp"
 #include "assay/ipfs/internal/database.hpp"
+#include "assay/ipfs/internal/pack_shelf.hpp"
 #include "assay/ipfs/internal/system.hpp"
 
 namespace assay::ipfs {
@@ -21,6 +22,8 @@ namespace {
 namespace fs = std::filesystem;
 using internal::Changes;
 using internal::Database;
+using internal::Packs;
+using internal::PackShelf;
 
 // It is written last, so a folder without it is not yet a store.
 constexpr std::string_view kFormatFile = "format";
@@ -30,6 +33,8 @@ constexpr std::string_view kKeyFile = "peer.key";
 // Writers lock it, and note in it how long the database file has become.
 constexpr std::string_view kLockFile = "writer.lock";
 constexpr std::size_t kSmallFileMaxBytes = 4096;
+// A transaction of this many blocks goes to a pack even if it never spilled.
+constexpr std::size_t kPackMinBlocks = 8192;
 
 std::string path_in(const std::string& folder, std::string_view name) {
   return fs::path(folder) / name;
@@ -134,55 +139,45 @@ Result<std::shared_ptr<Database>> open_database(const std::string& folder,
 
 class DiskWriter final : public internal::Writer {
  public:
-  DiskWriter(Descriptor lock, std::string folder, Database& database, std::size_t spill_bytes)
+  DiskWriter(Descriptor lock, std::string folder, Database& database, PackShelf& shelf,
+             std::size_t spill_bytes)
       : lock_(std::move(lock)),
         folder_(std::move(folder)),
         database_(database),
+        shelf_(shelf),
         spill_bytes_(spill_bytes) {}
 
   ~DiskWriter() override {
-    if (!undo_.removed_blocks.empty()) {
-      before_.reset();
-      // If this fails, they stay as garbage.
-      static_cast<void>(database_.apply(undo_));
+    before_.reset();
+    if (!may_leave_packs_) {
+      return;
+    }
+    if (const auto now = shelf_.view(database_)) {
+      shelf_.keep_only((*now)->packs());
     }
   }
 
-  Result<void> refresh() {
-    ASSAY_ASSIGN(before_, in_file(folder_, database_.snapshot()));
+  Result<void> begin() {
+    ASSAY_ASSIGN(before_, in_file(folder_, shelf_.view(database_)));
+    shelf_.keep_only(before_->packs());
     return {};
   }
 
   const StoreView& before() const override { return *before_; }
 
+  // The blocks are spilled long before that many are held.
+  void reserve(Changes& changes, std::size_t blocks) override {
+    changes.added_blocks.reserve(std::min(blocks, kPackMinBlocks));
+  }
+
   Result<void> spill(Changes& changes) override {
-    if (changes.added_blocks.size_bytes() < spill_bytes_) {
-      return {};
-    }
-    // A block that replaces a removed one has to wait for that removal.
-    Changes early;
-    std::swap(early.added_blocks, changes.added_blocks);
-    for (const auto& [multihash, data] : early.added_blocks.sorted()) {
-      if (changes.removed_blocks.contains(multihash)) {
-        changes.added_blocks.insert(multihash, data);
-        early.added_blocks.erase(multihash);
-      } else {
-        undo_.removed_blocks.emplace(multihash);
-      }
-    }
-    Result<void> applied = apply(early);
-    ASSAY_TRY(refresh());
-    return applied;
+    return changes.added_blocks.size_bytes() < spill_bytes_
+               ? Result<void>()
+               : in_file(folder_, move_to_draft(changes));
   }
 
   Result<void> commit(Changes& changes) override {
-    ASSAY_TRY(apply(changes));
-    undo_ = {};
-    return {};
-  }
-
- private:
-  Result<void> apply(const Changes& changes) {
+    ASSAY_TRY(in_file(folder_, list_packs(changes)));
     before_.reset();
     ASSAY_TRY(in_file(folder_, database_.apply(changes)));
     // Only a hint for the next to open the store, so its loss does no harm.
@@ -193,12 +188,52 @@ class DiskWriter final : public internal::Writer {
     return {};
   }
 
+ private:
+  Result<void> move_to_draft(Changes& changes) {
+    may_leave_packs_ = true;
+    if (!draft_) {
+      ASSAY_ASSIGN(draft_, shelf_.start_pack());
+    }
+    const internal::BlockTable table = std::exchange(changes.added_blocks, {});
+    changes.added_blocks.reserve(table.size());
+    std::vector<internal::BlockTable::Entry> blocks = table.unsorted();
+    // A block that replaces a removed one has to wait for that removal.
+    std::erase_if(blocks, [&](const auto& block) {
+      const bool waits = changes.removed_blocks.contains(block.first);
+      if (waits) {
+        changes.added_blocks.insert(block.first, block.second);
+      }
+      return waits;
+    });
+    before_->set_draft({});
+    ASSAY_TRY(draft_->append(blocks));
+    before_->set_draft(draft_->view());
+    return {};
+  }
+
+  // Makes durable the packs that the store is to have, and adds their list to the changes.
+  Result<void> list_packs(Changes& changes) {
+    Packs packs = before_->packs();
+    if (draft_ || changes.added_blocks.size() >= kPackMinBlocks) {
+      ASSAY_TRY(move_to_draft(changes));
+      ASSAY_ASSIGN(packs.emplace_back(), draft_->finish());
+    } else if (changes.removed_blocks.empty() || packs.empty()) {
+      return {};
+    }
+    may_leave_packs_ = true;
+    ASSAY_ASSIGN(packs, shelf_.tidied(std::move(packs), changes.removed_blocks));
+    changes.values[std::string(internal::kPackListName)] = PackShelf::list_of(packs);
+    return {};
+  }
+
   Descriptor lock_;
   std::string folder_;
   Database& database_;
+  PackShelf& shelf_;
   std::size_t spill_bytes_;
-  std::unique_ptr<StoreView> before_;
-  Changes undo_;  // Takes back what was spilled.
+  std::unique_ptr<internal::PackedView> before_;
+  std::optional<internal::PackWriter> draft_;
+  bool may_leave_packs_ = false;  // That the store does not list.
 };
 
 }  // namespace
@@ -206,13 +241,15 @@ class DiskWriter final : public internal::Writer {
 Result<DiskStore> DiskStore::open(const std::string& folder, const DiskStoreOptions& options) {
   DiskStore store;
   ASSAY_ASSIGN(store.database_, in_file(folder, open_database(folder, options)));
+  store.shelf_ = std::make_shared<PackShelf>(folder);
   store.folder_ = folder;
   store.spill_bytes_ = options.spill_bytes;
   return store;
 }
 
 Result<std::unique_ptr<StoreView>> DiskStore::read() const {
-  return in_file(folder_, database_->snapshot());
+  ASSAY_ASSIGN(std::unique_ptr<StoreView> view, in_file(folder_, shelf_->view(*database_)));
+  return view;
 }
 
 Result<PrivateKey> DiskStore::key() const {
@@ -230,8 +267,9 @@ Result<std::unique_ptr<internal::Writer>> DiskStore::try_write() {
   if (!lock) {
     return nullptr;
   }
-  auto writer = std::make_unique<DiskWriter>(std::move(lock), folder_, *database_, spill_bytes_);
-  ASSAY_TRY(writer->refresh());
+  auto writer =
+      std::make_unique<DiskWriter>(std::move(lock), folder_, *database_, *shelf_, spill_bytes_);
+  ASSAY_TRY(writer->begin());
   return writer;
 }
 

@@ -11,6 +11,7 @@ namespace assay::ipfs {
 
 namespace internal {
 class Database;
+class PackShelf;
 }  // namespace internal
 
 constexpr unsigned kStoreFormatVersion = 1;
@@ -21,11 +22,12 @@ struct DiskStoreOptions {
   // Address space, not memory or disk, to reserve beyond the store's size. A store that outgrows
   // it is mapped anew, which fails while this process holds a view of it.
   std::size_t map_headroom_bytes = std::size_t{64} << 30;
-  // How much block data a transaction holds before Transaction::spill moves it to disk.
-  std::size_t spill_bytes = std::size_t{64} << 20;
+  // How much block data a transaction holds before Transaction::spill moves it to a pack.
+  std::size_t spill_bytes = std::size_t{2} << 20;
 };
 
-// A store in a folder, on LMDB. Any number of processes may open it. docs/ipfs.md has the format.
+// A store in a folder: LMDB, with pack files for large transactions. Any number of processes may
+// open it. docs/ipfs.md has the format.
 class DiskStore final : public BlockStore {
  public:
   // Errors name the folder: Errc::not_found if there is no store, Errc::invalid if it holds
@@ -49,6 +51,7 @@ class DiskStore final : public BlockStore {
   std::string folder_;
   std::size_t spill_bytes_ = 0;
   std::shared_ptr<internal::Database> database_;
+  std::shared_ptr<internal::PackShelf> shelf_;
 };
 
 }  // namespace assay::ipfs

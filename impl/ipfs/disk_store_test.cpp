@@ -40,6 +40,12 @@ class DiskStoreTest : public ::testing::Test {
     return child;
   }
 
+  std::vector<fs::path> packs() const {
+    std::vector<fs::path> paths(fs::directory_iterator(scratch_.path("store")), {});
+    std::erase_if(paths, [](const fs::path& path) { return path.extension() != ".pack"; });
+    return paths;
+  }
+
   static int status_of(pid_t child) {
     int status = -1;
     waitpid(child, &status, 0);
@@ -96,7 +102,7 @@ TEST_F(DiskStoreTest, ProcessesThatCreateAndWriteAtOnceLoseNothing) {
   EXPECT_TRUE(verify().faults.empty());
 }
 
-TEST_F(DiskStoreTest, AKilledWriterLeavesItsCommitsAndOnlyGarbageBesides) {
+TEST_F(DiskStoreTest, AKilledWriterLeavesItsCommitsAndNothingBesides) {
   const pid_t child = in_process([](DiskStore& store) {
     Transaction first = must(store.write());
     extend_chain(first);
@@ -111,7 +117,8 @@ TEST_F(DiskStoreTest, AKilledWriterLeavesItsCommitsAndOnlyGarbageBesides) {
   DiskStore store = must(open());
   Transaction change = must(store.write(std::chrono::milliseconds(0)));
   EXPECT_EQ(must(find_root(change, "chain")), parent_of({Cid()}).cid());
-  EXPECT_EQ(must(collect_garbage(change)).blocks, 1U);
+  EXPECT_EQ(must(count_blocks(change)).blocks, 1U);
+  EXPECT_TRUE(packs().empty());
 }
 
 TEST_F(DiskStoreTest, DroppingATransactionTakesBackOnlyWhatItSpilled) {
@@ -126,6 +133,69 @@ TEST_F(DiskStoreTest, DroppingATransactionTakesBackOnlyWhatItSpilled) {
   }
   EXPECT_TRUE(must(store.read())->has(raw_block("old").cid()));
   EXPECT_FALSE(must(store.read())->has(raw_block("new").cid()));
+}
+
+void put_as_pack(DiskStore& store, const std::vector<Block>& blocks) {
+  Transaction change = must(store.write());
+  for (const Block& block : blocks) {
+    change.put(block);
+    must(change.spill());
+  }
+  must(change.commit());
+}
+
+TEST_F(DiskStoreTest, MergesSmallPacksAndListsAllBlocksInOrder) {
+  DiskStore store = must(open({.spill_bytes = 1}));
+  must(store.put(raw_block("loose")));
+  for (int number = 0; number < 40; ++number) {
+    put_as_pack(store, {raw_block(std::to_string(number)), raw_block("in every transaction")});
+  }
+  EXPECT_LE(packs().size(), 12U);
+  std::vector<Bytes> keys;
+  must(must(store.read())->for_each_block([&](ByteView key, ByteView /*data*/) {
+    keys.emplace_back(key);
+    return Result<void>();
+  }));
+  EXPECT_EQ(keys.size(), 42U);
+  EXPECT_TRUE(std::ranges::is_sorted(keys));
+  EXPECT_TRUE(verify().faults.empty());
+}
+
+TEST_F(DiskStoreTest, CollectingRewritesAPackAndSparesItsReaders) {
+  DiskStore store = must(open({.spill_bytes = 1}));
+  const Block kept = raw_block("kept");
+  const Block garbage = raw_block("a secret to forget");
+  put_as_pack(store, {kept, garbage});
+  const auto earlier = must(store.read());
+  Transaction change = must(store.write());
+  must(pin(change, kept.cid()));
+  EXPECT_EQ(must(collect_garbage(change)).blocks, 1U);
+  must(change.commit());
+  EXPECT_EQ(earlier->find(garbage.cid()), garbage.data());
+  EXPECT_EQ(verify().checked.blocks, 1U);
+  ASSERT_EQ(packs().size(), 1U);
+  EXPECT_EQ(scratch_.read("store" / packs()[0].filename()).find("secret"), Bytes::npos);
+}
+
+TEST_F(DiskStoreTest, FindsAndMendsDamageInAPack) {
+  const Block block = raw_block("a block that will rot");
+  {
+    DiskStore store = must(open({.spill_bytes = 1}));
+    put_as_pack(store, {block, raw_block("its neighbour")});
+  }
+  const std::string name = "store" / packs().at(0).filename();
+  Bytes pack = scratch_.read(name);
+  pack.at(pack.find(block.data())) ^= 1;
+  scratch_.write(name, pack);
+  EXPECT_EQ(verify().faults.size(), 1U);
+  must(must(open()).put(block));
+  EXPECT_TRUE(verify().faults.empty());
+  EXPECT_EQ(verify().checked.blocks, 2U);
+
+  fs::resize_file(packs().at(0), 60);
+  EXPECT_TRUE(fails(must(open()).read(), Errc::io, "cut short"));
+  fs::remove(packs().at(0));
+  EXPECT_TRUE(fails(must(open()).read(), Errc::io, "the store is damaged"));
 }
 
 TEST_F(DiskStoreTest, OutgrowsItsMap) {

@@ -78,6 +78,9 @@ class MemoryStore::Writer final : public internal::Writer {
   }
 
   const StoreView& before() const override { return *before_; }
+  void reserve(internal::Changes& changes, std::size_t blocks) override {
+    changes.added_blocks.reserve(blocks);
+  }
   Result<void> spill(internal::Changes& /*changes*/) override { return {}; }
 
   Result<void> commit(internal::Changes& changes) override {

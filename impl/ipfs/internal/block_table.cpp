@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "assay/base/large_vector.hpp"
+#include "assay/base/sort_by_bytes.hpp"
 
 namespace assay::ipfs::internal {
 namespace {
@@ -71,9 +72,13 @@ void BlockTable::compact() {
 }
 
 std::vector<BlockTable::Entry> BlockTable::sorted() const {
-  std::vector<Entry> entries(index_.begin(), index_.end());
-  std::ranges::sort(entries, {}, &Entry::first);
+  std::vector<Entry> entries = unsorted();
+  sort_by_multihash(entries);
   return entries;
+}
+
+void sort_by_multihash(std::vector<BlockTable::Entry>& entries) {
+  sort_by_bytes(entries, [](const BlockTable::Entry& entry) { return entry.first; });
 }
 
 }  // namespace assay::ipfs::internal

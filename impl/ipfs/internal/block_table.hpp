@@ -27,11 +27,13 @@ class BlockTable {
   using Entry = std::pair<ByteView, ByteView>;
 
   bool empty() const { return index_.empty(); }
+  std::size_t size() const { return index_.size(); }
   std::size_t size_bytes() const { return used_bytes_; }
   std::optional<ByteView> find(ByteView multihash) const {
     const auto found = index_.find(multihash);
     return found == index_.end() ? std::nullopt : std::optional(found->second);
   }
+  std::vector<Entry> unsorted() const { return {index_.begin(), index_.end()}; }
   std::vector<Entry> sorted() const;
 
   void reserve(std::size_t blocks) { index_.reserve(index_.size() + blocks); }
@@ -52,5 +54,7 @@ class BlockTable {
   std::size_t used_bytes_ = 0;
   std::size_t erased_bytes_ = 0;
 };
+
+void sort_by_multihash(std::vector<BlockTable::Entry>& entries);
 
 }  // namespace assay::ipfs::internal

@@ -25,9 +25,17 @@ class Writer {
 
   // The store without the changes.
   virtual const StoreView& before() const = 0;
+  virtual void reserve(Changes& changes, std::size_t blocks) = 0;
   // May take blocks out of `changes` and make them part of before().
   virtual Result<void> spill(Changes& changes) = 0;
   virtual Result<void> commit(Changes& changes) = 0;
 };
+
+using Visitor = StoreView::Visitor;
+
+// Visits what `list_old` lists, less the keys that are `outdated`, and `fresh`, all in key order.
+Result<void> visit_merged(const std::function<Result<void>(const Visitor&)>& list_old,
+                          const std::function<bool(ByteView)>& outdated,
+                          const std::vector<BlockTable::Entry>& fresh, const Visitor& visit);
 
 }  // namespace assay::ipfs::internal

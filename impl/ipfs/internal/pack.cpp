@@ -1,0 +1,254 @@
+#include "assay/ipfs/internal/pack.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <random>
+
+#include "assay/base/file.hpp"
+#include "assay/ipfs/internal/system.hpp"
+
+namespace assay::ipfs::internal {
+namespace {
+
+static_assert(std::endian::native == std::endian::little, "packs are read in place");
+
+constexpr ByteView kMagic = "AssayPk1";
+// A record starts with the length of its multihash in one byte, and that of its data in four.
+constexpr std::size_t kRecordHeadBytes = 5;
+constexpr std::size_t kBufferBytes = std::size_t{256} << 10;
+
+struct Footer {
+  std::uint64_t table_offset;
+  std::uint64_t slot_count;
+  std::uint64_t seed;
+};
+
+template <class Value>
+Value load(const char* bytes) {
+  Value value;
+  std::memcpy(&value, bytes, sizeof(value));
+  return value;
+}
+
+template <class Value>
+ByteView bytes_of(const Value* values, std::size_t count = 1) {
+  return {reinterpret_cast<const char*>(values), count * sizeof(Value)};
+}
+
+// The seed keeps a peer from preparing blocks that crowd one part of the table.
+std::uint32_t hash_of(ByteView multihash, std::uint64_t seed) {
+  constexpr std::size_t kTailBytes = sizeof(std::uint64_t);
+  if (multihash.size() < kTailBytes) {
+    return 0;
+  }
+  return load<std::uint64_t>(&multihash[multihash.size() - kTailBytes]) * seed >> 32;
+}
+
+std::size_t home_of(std::uint32_t hash, std::size_t slot_count) {
+  return hash * std::uint64_t{slot_count} >> 32;
+}
+
+std::uint64_t offset_of(PackSlot slot) {
+  return std::uint64_t{slot.offset_high} << 32 | slot.offset_low;
+}
+
+std::optional<BlockTable::Entry> record_at(ByteView file, std::uint64_t offset) {
+  if (offset > file.size() || file.size() - offset < kRecordHeadBytes) {
+    return std::nullopt;
+  }
+  const std::size_t key_bytes = load<std::uint8_t>(&file[offset]);
+  const std::size_t data_bytes = load<std::uint32_t>(&file[offset + 1]);
+  const ByteView rest = file.substr(offset + kRecordHeadBytes);
+  if (key_bytes + data_bytes > rest.size()) {
+    return std::nullopt;
+  }
+  return BlockTable::Entry(rest.substr(0, key_bytes), rest.substr(key_bytes, data_bytes));
+}
+
+Result<std::shared_ptr<const char>> map_file(const Descriptor& file, std::size_t size) {
+  void* memory = mmap(nullptr, size, PROT_READ, MAP_SHARED, file.get(), 0);
+  if (memory == MAP_FAILED) {
+    return system_failure("map a pack of the store");
+  }
+  return std::shared_ptr<const char>(static_cast<const char*>(memory),
+                                     [memory, size](const char*) { munmap(memory, size); });
+}
+
+Failure damaged(const std::string& name) {
+  return fail(Errc::io, fmt::format("the store is damaged: its pack {} is cut short", name));
+}
+
+}  // namespace
+
+std::optional<ByteView> PackView::find(ByteView multihash) const {
+  const std::uint32_t hash = hash_of(multihash, seed);
+  const std::size_t home = home_of(hash, slots.size());
+  for (std::size_t probe = 0; probe < slots.size(); ++probe) {
+    const PackSlot slot = slots[(home + probe) & (slots.size() - 1)];
+    if (offset_of(slot) == 0) {
+      break;
+    }
+    if (slot.hash != hash) {
+      continue;
+    }
+    if (const auto record = record_at(file, offset_of(slot));
+        record && record->first == multihash) {
+      return record->second;
+    }
+  }
+  return std::nullopt;
+}
+
+void PackView::prefetch(ByteView later, ByteView sooner) const {
+  constexpr std::size_t kProbes = 4;
+  constexpr std::size_t kCacheLineBytes = 64;
+  constexpr std::size_t kUsualRecordBytes = 4 * kCacheLineBytes;
+  __builtin_prefetch(&slots[home_of(hash_of(later, seed), slots.size())]);
+  const std::uint32_t hash = hash_of(sooner, seed);
+  for (std::size_t probe = 0; probe < kProbes; ++probe) {
+    const PackSlot slot = slots[(home_of(hash, slots.size()) + probe) & (slots.size() - 1)];
+    if (slot.hash == hash && offset_of(slot) + kUsualRecordBytes < file.size()) {
+      for (std::size_t byte = 0; byte <= kUsualRecordBytes; byte += kCacheLineBytes) {
+        __builtin_prefetch(&file[offset_of(slot) + byte]);
+      }
+    }
+  }
+}
+
+void PackView::list(std::vector<BlockTable::Entry>& entries) const {
+  std::vector<std::uint64_t> offsets;
+  for (const PackSlot slot : slots) {
+    if (offset_of(slot) != 0) {
+      offsets.push_back(offset_of(slot));
+    }
+  }
+  std::ranges::sort(offsets);
+  for (const std::uint64_t offset : offsets) {
+    if (const auto record = record_at(file, offset)) {
+      entries.push_back(*record);
+    }
+  }
+}
+
+Result<Pack> Pack::open(const std::string& folder, std::string name) {
+  const Descriptor file(::open((folder + "/" + name).c_str(), O_RDONLY | O_CLOEXEC));
+  struct stat status {};
+  if (!file || fstat(file.get(), &status) != 0) {
+    return system_failure("open the store's pack " + name);
+  }
+  const auto size = static_cast<std::size_t>(status.st_size);
+  if (size < kMagic.size() + sizeof(Footer)) {
+    return damaged(name);
+  }
+  Pack pack;
+  ASSAY_ASSIGN(pack.mapping_, map_file(file, size));
+  const ByteView body(pack.mapping_.get(), size - sizeof(Footer));
+  const auto footer = load<Footer>(body.data() + body.size());
+  const bool table_fits = footer.table_offset <= body.size() && footer.slot_count <= body.size() &&
+                          footer.slot_count * sizeof(PackSlot) == body.size() - footer.table_offset;
+  if (!body.starts_with(kMagic) || !table_fits || !std::has_single_bit(footer.slot_count) ||
+      footer.table_offset % alignof(PackSlot) != 0) {
+    return damaged(name);
+  }
+  const auto* slots = reinterpret_cast<const PackSlot*>(body.data() + footer.table_offset);
+  pack.view_ = {body.substr(0, footer.table_offset), {slots, footer.slot_count}, footer.seed};
+  pack.name_ = std::move(name);
+  return pack;
+}
+
+Result<PackWriter> PackWriter::create(const std::string& folder) {
+  std::random_device device;
+  std::uniform_int_distribution<std::uint64_t> any_number;
+  PackWriter writer;
+  writer.folder_ = folder;
+  writer.name_ = fmt::format("{:016x}.pack", any_number(device));
+  writer.seed_ = any_number(device) | 1;
+  const std::string path = folder + "/" + writer.name_;
+  writer.file_.reset(open(path.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
+  if (!writer.file_) {
+    return system_failure("create a pack in the store");
+  }
+  writer.buffer_ = kMagic;
+  writer.reserve(1);
+  return writer;
+}
+
+void PackWriter::reserve(std::size_t blocks) {
+  const std::size_t wanted = std::bit_ceil((block_count_ + blocks) * 4 / 3 + 1);
+  if (wanted <= slots_.size()) {
+    return;
+  }
+  LargeVector<PackSlot> larger(wanted);
+  std::ranges::fill(larger, PackSlot{});
+  for (const PackSlot slot : std::exchange(slots_, std::move(larger))) {
+    if (offset_of(slot) != 0) {
+      enter(slot);
+    }
+  }
+}
+
+void PackWriter::enter(PackSlot slot) {
+  std::size_t index = home_of(slot.hash, slots_.size());
+  while (offset_of(slots_[index]) != 0) {
+    index = (index + 1) & (slots_.size() - 1);
+  }
+  slots_[index] = slot;
+}
+
+Result<void> PackWriter::append(std::span<const BlockTable::Entry> blocks) {
+  constexpr std::size_t kPrefetchDistance = 8;
+  reserve(blocks.size());
+  const std::size_t start = size_;
+  for (std::size_t index = 0; index < blocks.size(); ++index) {
+    const ByteView ahead = blocks[std::min(index + kPrefetchDistance, blocks.size() - 1)].first;
+    __builtin_prefetch(&slots_[home_of(hash_of(ahead, seed_), slots_.size())]);
+    const auto& [multihash, data] = blocks[index];
+    const std::uint64_t offset = size_ + buffer_.size();
+    enter({hash_of(multihash, seed_), static_cast<std::uint32_t>(offset),
+           static_cast<std::uint32_t>(offset >> 32)});
+    const auto data_bytes = static_cast<std::uint32_t>(data.size());
+    buffer_ += static_cast<char>(multihash.size());
+    buffer_.append(bytes_of(&data_bytes)).append(multihash).append(data);
+    if (buffer_.size() >= kBufferBytes) {
+      ASSAY_TRY(flush());
+    }
+  }
+  ASSAY_TRY(flush());
+  block_count_ += blocks.size();
+  // The disk can work while the caller does, which leaves little for finish to wait for.
+  sync_file_range(file_.get(), static_cast<off_t>(start), 0, SYNC_FILE_RANGE_WRITE);
+  if (size_ > mapped_bytes_) {
+    mapping_.reset();
+    mapped_bytes_ = size_ + size_ / 2;
+    ASSAY_ASSIGN(mapping_, map_file(file_, mapped_bytes_));
+  }
+  return {};
+}
+
+Result<void> PackWriter::flush() {
+  ASSAY_TRY(write_all(file_.get(), buffer_));
+  size_ += buffer_.size();
+  buffer_.clear();
+  return {};
+}
+
+Result<Pack> PackWriter::finish() {
+  buffer_.append(alignof(PackSlot) - (size_ + buffer_.size()) % alignof(PackSlot), '\0');
+  ASSAY_TRY(flush());
+  const Footer footer = {size_, slots_.size(), seed_};
+  ASSAY_TRY(write_all(file_.get(), bytes_of(slots_.data(), slots_.size())));
+  ASSAY_TRY(write_all(file_.get(), bytes_of(&footer)));
+  const Descriptor folder(open(folder_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  if (fdatasync(file_.get()) != 0 || !folder || fsync(folder.get()) != 0) {
+    return system_failure("write a pack of the store");
+  }
+  return Pack::open(folder_, name_);
+}
+
+}  // namespace assay::ipfs::internal

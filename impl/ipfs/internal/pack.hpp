@@ -1,0 +1,85 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "assay/base/descriptor.hpp"
+#include "assay/base/large_vector.hpp"
+#include "assay/base/result.hpp"
+#include "assay/ipfs/internal/block_table.hpp"
+
+// A pack is a file of blocks with a hash table at its end, written once from front to back. Hashes
+// are random keys, so a B-tree would rewrite most of itself for each large batch of them.
+// docs/ipfs.md has the format.
+namespace assay::ipfs::internal {
+
+// An entry of the table. One of all zeros is vacant.
+struct PackSlot {
+  std::uint32_t hash;
+  std::uint32_t offset_low;
+  std::uint32_t offset_high;
+};
+
+// The records and the table of a pack, finished or not. It trusts neither: a record that damage
+// has put out of reach counts as missing.
+struct PackView {
+  ByteView file;
+  std::span<const PackSlot> slots;  // A power of two of them, or none.
+  std::uint64_t seed = 0;
+
+  std::optional<ByteView> find(ByteView multihash) const;
+  // As BlockSource::prefetch, by multihashes.
+  void prefetch(ByteView later, ByteView sooner) const;
+  // Appends every block, in the file's order.
+  void list(std::vector<BlockTable::Entry>& entries) const;
+};
+
+// A finished pack. It stays readable when its file is removed. Thread-safe.
+class Pack {
+ public:
+  // Fails with Errc::not_found if there is no such file.
+  static Result<Pack> open(const std::string& folder, std::string name);
+
+  const std::string& name() const { return name_; }
+  const PackView& view() const { return view_; }
+
+ private:
+  std::string name_;
+  std::shared_ptr<const char> mapping_;
+  PackView view_;
+};
+
+// Writes a new pack. After a failure, drop it and remove its file.
+class PackWriter {
+ public:
+  static Result<PackWriter> create(const std::string& folder);
+
+  // A hint of how many blocks are coming.
+  void reserve(std::size_t blocks);
+  // The blocks must be new to this pack. Bytes from an earlier view() do not outlast this.
+  Result<void> append(std::span<const BlockTable::Entry> blocks);
+  PackView view() const { return {{mapping_.get(), size_}, slots_, seed_}; }
+  // Makes the file and its name durable.
+  Result<Pack> finish();
+
+ private:
+  void enter(PackSlot slot);
+  Result<void> flush();
+
+  std::string folder_;
+  std::string name_;
+  Descriptor file_;
+  std::uint64_t seed_ = 0;
+  std::size_t size_ = 0;  // Of the file.
+  Bytes buffer_;
+  std::shared_ptr<const char> mapping_;
+  std::size_t mapped_bytes_ = 0;
+  LargeVector<PackSlot> slots_;
+  std::size_t block_count_ = 0;
+};
+
+}  // namespace assay::ipfs::internal
