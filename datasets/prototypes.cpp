@@ -44,6 +44,10 @@ class SetBuilder {
         create_pool();
         create_random();
         break;
+      case PrototypeShape::chain:
+        create_pool();
+        create_chain();
+        break;
     }
     mark_mutable_links();
     append_shuffled();
@@ -131,6 +135,17 @@ class SetBuilder {
     }
   }
 
+  // Each link replaces one property's value, so that the fixpoint grows only as the chain does.
+  void create_chain() {
+    for (std::uint32_t i = 0; i < recipe_.size * kThousand; ++i) {
+      const auto knows = property(fmt::format("knows{}", shape_random_.below(kProperties)));
+      const Id value = 1 + shape_random_.below(kPoolSize);
+      Created& expression = create(fmt::format("object{}", i), i == 0 ? proto::kP0 : next_id() - 1);
+      expression.added = {{.property = knows, .value = {.target = value}}};
+      expression.removed = {{.property = knows, .value = {.target = proto::kEveryValue}}};
+    }
+  }
+
   void mark_mutable_links() {
     JavaRandom random(recipe_.seed + 1);
     const auto draw = [&] { return random.below(100) < recipe_.mutable_percent; };
@@ -141,7 +156,7 @@ class SetBuilder {
         change.value.is_mutable = draw() || change.value.target == expression.id;
       }
       for (Change& change : expression.removed) {
-        change.value.is_mutable = draw();
+        change.value.is_mutable = change.value.target != proto::kEveryValue && draw();
       }
     }
     for (const Created& expression : created_) {
@@ -198,6 +213,8 @@ const Generator kBlocks("blocks", "prototypes: N layers of 1,000, each built on 
                         20'000, generate_text<PrototypeShape::blocks>);
 const Generator kRandom("random", "prototypes: N thousand, with random bases and changes", 10'000,
                         generate_text<PrototypeShape::random>);
+const Generator kChain("chain", "prototypes: N thousand, each the base of the next", 10'000,
+                       generate_text<PrototypeShape::chain>);
 
 }  // namespace
 

@@ -8,8 +8,8 @@
 
 namespace assay::datasets {
 
-// The four shapes of the thesis's section 6.2, made exact in docs/data-sets.md.
-enum class PrototypeShape { baseline, blocks, propline, random };
+// The four shapes of the thesis's section 6.2 and a chain of ours, made exact in docs/data-sets.md.
+enum class PrototypeShape { baseline, blocks, propline, random, chain };
 
 struct PrototypeRecipe {
   PrototypeShape shape = PrototypeShape::random;

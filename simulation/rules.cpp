@@ -12,8 +12,8 @@ namespace {
 using Verdict = std::optional<BrokenRule>;
 
 constexpr std::uint64_t kReplicasMax = 2000;
-// A directory's list of slots is one block, which holds about 43,000.
-constexpr std::uint64_t kTreeDepthMax = 14;
+// Each reader holds a copy of the data set, which doubles with each level.
+constexpr std::uint64_t kTreeDepthMax = 17;
 
 Verdict judge_network(const Scenario& scenario) {
   const Scenario::Network& network = scenario.network;
@@ -68,10 +68,12 @@ Verdict judge_protocol(const Scenario& scenario) {
 Verdict judge_data(const Scenario& scenario) {
   const Scenario::Data& data = scenario.data;
   if ((data.shape == "baseline" || data.shape == "propline") && data.size > kTreeDepthMax) {
-    return BrokenRule{
-        {"data.size"},
-        fmt::format("{}({}) does not fit in a directory: data.size must be at most {}", data.shape,
-                    data.size, kTreeDepthMax)};
+    return BrokenRule{{"data.size"},
+                      fmt::format("{}({}) is too large to simulate: data.size must be at most {}",
+                                  data.shape, data.size, kTreeDepthMax)};
+  }
+  if (data.mapping != "standard" && scenario.workload.publishing == "direct") {
+    return BrokenRule{{"data.mapping"}, "direct publishing needs the standard data.mapping"};
   }
   if (data.file.empty() && !data.mutable_members.empty()) {
     return BrokenRule{{"data.mutable_members"}, "data.mutable_members needs data.file"};

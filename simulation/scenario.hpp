@@ -78,6 +78,7 @@ struct Scenario {
     std::uint64_t size = 1;
     std::uint64_t seed = 1;
     std::uint64_t mutable_percent = 20;
+    std::string mapping = "standard";
     std::string file;
     std::string mutable_members;
   };

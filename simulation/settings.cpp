@@ -158,6 +158,8 @@ std::vector<Setting> data_settings(Scenario::Data& data) {
       number("size", &data.size, 1, 40, "Its N"),
       number("seed", &data.seed, 0, kSeedMax, "Its seed"),
       number("mutable_percent", &data.mutable_percent, 0, 100, "Of its links and members"),
+      text("mapping", &data.mapping, {proto::kMappingNames.begin(), proto::kMappingNames.end()},
+           "How an expression becomes blocks"),
       path("file", &data.file, "A knowledge base as text, in place of the generated one"),
       path("mutable_members", &data.mutable_members,
            "A file of the ids that it lists through a tunnel, one a line"),

@@ -9,35 +9,72 @@
 namespace assay::cli {
 namespace {
 
-std::string as_text(const Answer& answer) {
-  std::string text;
-  for (const Answer::Table& table : answer.tables) {
-    for (const std::vector<std::string>& row : table.rows) {
-      text += fmt::format("{}\n", fmt::join(row, " "));
-    }
-  }
-  for (const auto& [name, value] : answer.fields) {
-    text += fmt::format("{}: {}\n", name, value);
-  }
-  return text;
-}
+using Row = std::vector<std::string>;
 
-std::string as_json(const Answer& answer) {
-  auto object = nlohmann::json::object();
-  for (const Answer::Table& table : answer.tables) {
-    nlohmann::json& rows = object[table.name] = nlohmann::json::array();
-    for (const std::vector<std::string>& row : table.rows) {
-      nlohmann::json& entry = rows.emplace_back();
+// Writes as it goes, in either form.
+class Printer {
+ public:
+  explicit Printer(bool json) : json_(json) {}
+
+  Result<void> print(const Answer& answer) {
+    text_ = json_ ? "{" : "";
+    for (const Answer::Table& table : answer.tables) {
+      ASSAY_TRY(print_table(table));
+    }
+    for (const auto& [name, value] : answer.fields) {
+      text_ += json_ ? key(name) + json_text(value) : fmt::format("{}: {}\n", name, value);
+    }
+    return write_stdout(text_ + (json_ ? "}\n" : ""));
+  }
+
+ private:
+  static std::string json_text(const nlohmann::json& value) {
+    return value.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+  }
+
+  std::string key(const std::string& name) {
+    return (std::exchange(has_key_, true) ? "," : "") + json_text(name) + ":";
+  }
+
+  Result<void> print_table(const Answer::Table& table) {
+    text_ += json_ ? key(table.name) + "[" : "";
+    has_row_ = false;
+    for (const Row& row : table.rows) {
+      ASSAY_TRY(print_row(table, row));
+    }
+    for (std::size_t index = 0; index < table.made_row_count; ++index) {
+      ASSAY_ASSIGN(const Row row, table.make_row(index));
+      ASSAY_TRY(row.empty() ? Result<void>() : print_row(table, row));
+    }
+    text_ += json_ ? "]" : "";
+    return {};
+  }
+
+  Result<void> print_row(const Answer::Table& table, const Row& row) {
+    constexpr std::size_t kPieceBytes = std::size_t{256} << 10;
+    if (json_) {
+      nlohmann::json entry;
       for (std::size_t column = 0; column < row.size(); ++column) {
         entry[table.columns[column]] = row[column];
       }
+      text_.append(std::exchange(has_row_, true) ? "," : "").append(json_text(entry));
+    } else {
+      for (const std::string& word : row) {
+        text_.append(word).push_back(&word == &row.back() ? '\n' : ' ');
+      }
     }
+    if (text_.size() >= kPieceBytes) {
+      ASSAY_TRY(write_stdout(text_));
+      text_.clear();
+    }
+    return {};
   }
-  for (const auto& [name, value] : answer.fields) {
-    object[name] = value;
-  }
-  return object.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";
-}
+
+  bool json_;
+  bool has_key_ = false;
+  bool has_row_ = false;
+  std::string text_;
+};
 
 }  // namespace
 
@@ -46,7 +83,7 @@ void add_json_option(Command& command, bool& json) {
 }
 
 Result<Exit> print(const Answer& answer, bool json) {
-  ASSAY_TRY(write_stdout(json ? as_json(answer) : as_text(answer)));
+  ASSAY_TRY(Printer(json).print(answer));
   return Exit::success;
 }
 

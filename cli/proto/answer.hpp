@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <utility>
@@ -17,6 +18,9 @@ struct Answer {
     std::string name;
     std::vector<std::string> columns;
     std::vector<std::vector<std::string>> rows;
+    // For a table too long to hold: further rows, made as they are printed.
+    std::size_t made_row_count = 0;
+    std::function<Result<std::vector<std::string>>(std::size_t)> make_row;  // Empty is no row.
   };
 
   std::vector<Table> tables;

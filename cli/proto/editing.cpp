@@ -75,7 +75,7 @@ Result<ipfs::Cid> own_expression(const proto::Editor& editor, const std::string&
     return *cid;
   }
   ASSAY_ASSIGN(const std::uint64_t slot, own_slot(editor, path));
-  return editor.directory().slot(slot);
+  return editor.slot(slot);
 }
 
 Result<std::uint64_t> own_slot(const proto::Editor& editor, const std::string& slot) {

@@ -2,6 +2,7 @@
 
 #include "assay/base/file.hpp"
 #include "assay/prototypes/check.hpp"
+#include "assay/prototypes/prototype.hpp"
 #include "cli/proto/answer.hpp"
 #include "cli/proto/reading.hpp"
 
@@ -14,6 +15,7 @@ struct Settings {
   Subject subject;
   std::string format = "thesis";
   std::optional<std::string> id;
+  std::optional<std::string> expression;
   std::uint64_t facts_max = proto::kFactsMax;
 };
 
@@ -31,8 +33,23 @@ Result<proto::KnowledgeBase> load_for(const Subject& subject, Format format) {
   return frozen;
 }
 
+Result<void> write_one(const Settings& settings, const std::string& expression, Format format) {
+  const Subject& subject = settings.subject;
+  if (subject.stored || !subject.text.file.empty() || settings.id) {
+    return fail(Errc::invalid, "--expression takes the place of a file, --kb and --id");
+  }
+  ASSAY_ASSIGN(const proto::Path path, proto::parse_path(expression));
+  ASSAY_ASSIGN(const auto reader, StoreReader::open(subject.store, subject.network));
+  ASSAY_ASSIGN(const proto::Prototype prototype,
+               reader->explained(proto::prototype_of(reader->resolver(), path)));
+  return write_stdout(proto::write_prototype(prototype, format));
+}
+
 Result<void> write_fixpoint(const Settings& settings) {
   const Format format = settings.format == "facts" ? Format::facts : Format::thesis;
+  if (settings.expression) {
+    return write_one(settings, *settings.expression, format);
+  }
   ASSAY_ASSIGN(const proto::KnowledgeBase base, load_for(settings.subject, format));
   Result<proto::Fixpoint> prototypes =
       settings.subject.text.blame(proto::fixpoint(base, settings.facts_max));
@@ -62,6 +79,8 @@ void define(Command& command) {
                .value_name = "FORMAT",
                .choices = {"thesis", "facts"}});
   command.add({"--id", &settings.id, "Write only the prototype with this IRI or CID", "ID"});
+  command.add({"--expression", &settings.expression,
+               "Only this stored expression, reading no more than its chain of bases", "PATH"});
   command.add({"--max-facts", &settings.facts_max, "Refuse more; a fact takes 8 bytes", "N"});
   command.example("assay proto fixpoint --kb example:solar --id example:earth --format facts");
   command.on_run([&settings] { return run(settings); });

@@ -28,7 +28,7 @@ class LinkTable {
   // The target's IRI is shown too, unless a mutable link hides it.
   Result<void> add(const std::string& role, const std::string& property, proto::Path path) {
     if (resolves_) {
-      ASSAY_ASSIGN(path, reader_.resolver().resolve(path));
+      ASSAY_ASSIGN(path, reader_.explained(reader_.resolver().resolve(path)));
     }
     std::vector<std::string>& row =
         table_.rows.emplace_back(std::vector{role, property, proto::to_string(path)});
@@ -63,10 +63,10 @@ Result<Exit> run(const Settings& settings) {
   ASSAY_ASSIGN(const proto::Path path, proto::parse_path(settings.path));
   ASSAY_ASSIGN(const std::unique_ptr<StoreReader> reader,
                StoreReader::open(settings.store, settings.network));
-  ASSAY_ASSIGN(const ipfs::Cid cid, reader->resolver().resolve(path));
+  ASSAY_ASSIGN(const ipfs::Cid cid, reader->explained(reader->resolver().resolve(path)));
   ASSAY_TRY(fetch_expression(*reader, cid, kLinkDepth));
   ASSAY_ASSIGN(const proto::LinkedExpression expression,
-               proto::get_expression(reader->blocks(), cid));
+               reader->explained(proto::get_expression(reader->resolver().blocks(), cid)));
   LinkTable links(*reader, settings.resolve);
   if (cid != proto::p0_cid()) {
     ASSAY_TRY(links.add("base", "-", expression.base));

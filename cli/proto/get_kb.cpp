@@ -48,10 +48,10 @@ Result<Exit> run(const Settings& settings) {
     return Exit::success;
   }
   Answer::Table members = {"members", {"id", "cid"}};
-  for (std::size_t index = 0; index < frozen.size(); ++index) {
-    const proto::Id id = frozen[index].id;
-    members.rows.push_back({std::string(frozen.iri(id)), std::string(frozen.ids()[id])});
-  }
+  members.made_row_count = frozen.size();
+  members.make_row = [&frozen](std::size_t index) {
+    return std::vector{std::string(frozen.iri(frozen[index].id)), frozen.name(frozen[index].id)};
+  };
   return print({{std::move(members)}, {{"kb", loaded.cid.to_string()}}}, settings.json);
 }
 

@@ -1,4 +1,3 @@
-#include "assay/base/text.hpp"
 #include "cli/proto/editing.hpp"
 #include "cli/proto/reading.hpp"
 
@@ -14,32 +13,16 @@ struct Settings {
   Editing editing;
 };
 
-Result<std::vector<std::string>> read_mutable_members(const std::string& file,
-                                                      const proto::KnowledgeBase& base) {
-  std::vector<bool> is_defined(base.ids().size());
-  for (std::size_t index = 0; index < base.size(); ++index) {
-    is_defined[base[index].id] = true;
-  }
-  ASSAY_ASSIGN(const std::vector<ListEntry> entries, read_list(file));
-  std::vector<std::string> members;
-  for (const ListEntry& entry : entries) {
-    if (!is_defined[base.ids().find(entry.text).value_or(proto::kP0)]) {
-      return fail_at(file, entry,
-                     {Errc::invalid, quote(entry.text) + " is not in the knowledge base"});
-    }
-    members.push_back(entry.text);
-  }
-  return members;
-}
-
+// The answer reads both of the first arguments as it is printed.
 Answer describe(const proto::KnowledgeBase& base, const proto::Imported& imported,
                 const ipfs::PeerId& peer) {
   Answer::Table expressions = {"expressions", {"id", "cid", "path"}};
-  for (std::size_t index = 0; index < base.size(); ++index) {
-    expressions.rows.push_back({std::string(base.iri(base[index].id)),
-                                imported.expressions[index].to_string(),
-                                proto::MutablePath{peer, imported.first_slot + index}.to_string()});
-  }
+  expressions.made_row_count = base.size();
+  expressions.make_row = [&base, &imported, slots = proto::slots_path(peer)](std::size_t index) {
+    return std::vector{std::string(base.iri(base[index].id)),
+                       imported.expressions[index].to_string(),
+                       slots + std::to_string(imported.first_slot + index)};
+  };
   Answer answer = {.tables = {std::move(expressions)}};
   if (imported.knowledge_base) {
     answer.add("kb", imported.knowledge_base->to_string());
@@ -59,8 +42,9 @@ Result<Exit> run(const Settings& settings) {
     ASSAY_ASSIGN(options.mutable_members,
                  read_mutable_members(*settings.mutable_members_file, base));
   }
+  proto::Imported imported;
   const auto import_file = [&](proto::Editor& editor) -> Result<Answer> {
-    ASSAY_ASSIGN(const proto::Imported imported, settings.text.blame(editor.import(base, options)));
+    ASSAY_ASSIGN(imported, settings.text.blame(editor.import(base, options)));
     return describe(base, imported, editor.peer());
   };
   if (!settings.dry_run) {

@@ -35,6 +35,24 @@ Result<std::vector<ListEntry>> read_list(const std::string& file) {
   return entries;
 }
 
+Result<std::vector<std::string>> read_mutable_members(const std::string& file,
+                                                      const proto::KnowledgeBase& base) {
+  std::vector<bool> is_defined(base.ids().size());
+  for (std::size_t index = 0; index < base.size(); ++index) {
+    is_defined[base[index].id] = true;
+  }
+  ASSAY_ASSIGN(const std::vector<ListEntry> entries, read_list(file));
+  std::vector<std::string> members;
+  for (const ListEntry& entry : entries) {
+    if (!is_defined[base.ids().find(entry.text).value_or(proto::kP0)]) {
+      return fail_at(file, entry,
+                     {Errc::invalid, quote(entry.text) + " is not in the knowledge base"});
+    }
+    members.push_back(entry.text);
+  }
+  return members;
+}
+
 Failure fail_at(const std::string& file, const ListEntry& entry, Error error) {
   error.file = input_name(file);
   error.line = entry.line;

@@ -37,4 +37,8 @@ Result<std::vector<ListEntry>> read_list(const std::string& file);
 // `error`, placed at the entry.
 Failure fail_at(const std::string& file, const ListEntry& entry, Error error);
 
+// A list of ids, each of which `base` must define.
+Result<std::vector<std::string>> read_mutable_members(const std::string& file,
+                                                      const proto::KnowledgeBase& base);
+
 }  // namespace assay::cli

@@ -1,3 +1,5 @@
+#include <set>
+
 #include "assay/prototypes/names.hpp"
 #include "assay/prototypes/objects.hpp"
 #include "cli/proto/answer.hpp"
@@ -5,9 +7,6 @@
 
 namespace assay::cli {
 namespace {
-
-// From the root through the folder of slots to an expression.
-constexpr std::uint64_t kLabelDepth = 2;
 
 struct Settings {
   std::optional<std::string> peer;
@@ -17,15 +16,31 @@ struct Settings {
   bool json = false;
 };
 
-Result<Answer> describe(const StoreReader& reader, const proto::Directory& directory) {
-  Answer::Table expressions = {"expressions", {"id", "cid", "path"}};
-  for (std::uint64_t slot = 1; slot <= directory.slots.size(); ++slot) {
-    if (const Result<ipfs::Cid> cid = directory.slot(slot)) {
-      ASSAY_ASSIGN(const std::string iri, proto::get_label(reader.blocks(), *cid));
-      expressions.rows.push_back(
-          {iri, cid->to_string(), proto::MutablePath{reader.peer(), slot}.to_string()});
-    }
+// Fetches each page's expressions together.
+Result<void> fetch_slots(StoreReader& reader, const proto::SlotList& slots, std::uint64_t count) {
+  std::set<ipfs::Cid> holders;
+  for (std::uint64_t slot = 1; slot <= count; ++slot) {
+    ASSAY_ASSIGN(ipfs::Cid holder, slots.holder(reader.resolver().blocks(), slot));
+    holders.insert(std::move(holder));
   }
+  return reader.fetch({{holders.begin(), holders.end()}, 1});
+}
+
+Result<Answer> describe(StoreReader& reader, const proto::Directory& directory, bool fetches) {
+  Answer::Table expressions = {"expressions", {"id", "cid", "path"}};
+  ASSAY_ASSIGN(expressions.made_row_count, directory.slots.count(reader.resolver().blocks()));
+  if (fetches) {
+    ASSAY_TRY(fetch_slots(reader, directory.slots, expressions.made_row_count));
+  }
+  expressions.make_row = [&, slots = proto::slots_path(reader.peer())](
+                             std::size_t index) -> Result<std::vector<std::string>> {
+    ASSAY_ASSIGN(const proto::Object* held, directory.slots.find(reader.blocks(), index + 1));
+    if (held == nullptr || held->cid == proto::vacant_slot().cid) {
+      return {};
+    }
+    ASSAY_ASSIGN(std::string iri, proto::get_label(reader.blocks(), held->cid));
+    return std::vector{std::move(iri), held->cid.to_string(), slots + std::to_string(index + 1)};
+  };
   Answer::Table knowledge_bases = {"knowledge_bases", {"name", "cid", "path"}};
   for (const auto& [name, object] : directory.knowledge_bases) {
     knowledge_bases.rows.push_back(
@@ -41,11 +56,10 @@ Result<Exit> run(const Settings& settings) {
   ASSAY_ASSIGN(const auto staged, proto::staged_root(reader->view(), reader->peer()));
   const bool shows_staged = settings.staged && staged;
   ASSAY_ASSIGN(const ipfs::Cid root, shows_staged ? *staged : reader->root());
-  if (settings.peer) {
-    ASSAY_TRY(reader->fetch({{root}, kLabelDepth}));
-  }
-  ASSAY_ASSIGN(const proto::Directory directory, proto::Directory::read(reader->blocks(), root));
-  ASSAY_ASSIGN(Answer answer, describe(*reader, directory));
+  ASSAY_ASSIGN(const proto::Directory directory,
+               reader->explained(proto::Directory::read(reader->resolver().blocks(), root)));
+  ASSAY_ASSIGN(Answer answer,
+               reader->explained(describe(*reader, directory, settings.peer.has_value())));
   answer.add("peer", reader->peer().to_string());
   answer.add("root", root.to_string());
   answer.add("state", shows_staged ? "staged" : "published");
@@ -62,6 +76,7 @@ void define(Command& command) {
   settings.store.add_to(command);
   settings.network.add_to(command);
   add_json_option(command, settings.json);
+  command.example("assay proto list --staged");
   command.on_run([&settings] { return run(settings); });
 }
 

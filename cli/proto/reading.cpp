@@ -42,7 +42,33 @@ StoreReader::StoreReader(ipfs::DiskStore store, NodeLink link, ipfs::PeerId peer
     : store_(std::move(store)),
       link_(std::move(link)),
       peer_(std::move(peer)),
-      resolver_(*this, [this](const ipfs::PeerId& name) { return look_up(name); }) {}
+      resolver_(on_demand_, [this](const ipfs::PeerId& name) { return look_up(name); }) {}
+
+std::optional<ByteView> StoreReader::OnDemand::find_multihash(ByteView multihash) const {
+  if (const std::optional<ByteView> data = reader.find_multihash(multihash)) {
+    return data;
+  }
+  if (outcome && !fetched.contains(multihash)) {
+    outcome = fetch(multihash);
+  }
+  const auto found = fetched.find(multihash);
+  return found == fetched.end() ? std::nullopt : std::optional<ByteView>(found->second);
+}
+
+Result<void> StoreReader::OnDemand::fetch(ByteView multihash) const {
+  // Prototype objects have CIDv0s, which are bare multihashes.
+  ASSAY_ASSIGN(const ipfs::Cid cid, ipfs::Cid::from_bytes(multihash));
+  ASSAY_TRY(reader.link_.fetch({{cid}, 0}));
+  ASSAY_ASSIGN(const std::unique_ptr<ipfs::StoreView> view, reader.store_.read());
+  if (const std::optional<ByteView> data = view->find(cid)) {
+    fetched.emplace(multihash, *data);
+  }
+  return {};
+}
+
+void StoreReader::prefetch(ipfs::CidView later, ipfs::CidView sooner) const {
+  views_.back()->prefetch(later, sooner);
+}
 
 std::optional<ByteView> StoreReader::find_multihash(ByteView multihash) const {
   const std::optional<ByteView> data = views_.front()->find_multihash(multihash);
@@ -74,9 +100,7 @@ Result<ipfs::Cid> StoreReader::look_up(const ipfs::PeerId& peer) {
   if (!asks_node) {
     return proto::names_in(view())(peer);
   }
-  ASSAY_ASSIGN(ipfs::Cid root, link_.resolve(peer));
-  ASSAY_TRY(fetch({{root}, 1}));
-  return root;
+  return link_.resolve(peer);
 }
 
 Result<ipfs::Cid> StoreReader::root() {
@@ -129,6 +153,19 @@ Result<Loaded> StoreReader::load_through_node(const node::KnowledgeBaseAddress& 
   });
 }
 
+Result<ipfs::Cid> StoreReader::locate(const node::KnowledgeBaseAddress& address,
+                                      proto::Resolver& resolver) const {
+  const auto* named = std::get_if<node::NamedKnowledgeBase>(&address);
+  if (named == nullptr) {
+    ASSAY_TRY(resolver.blocks().get(std::get<ipfs::Cid>(address)));
+    return std::get<ipfs::Cid>(address);
+  }
+  const Result<const proto::Directory*> directory = resolver.directory(named->peer);
+  const Result<ipfs::Cid> cid =
+      directory ? (*directory)->knowledge_base(named->name) : fail(directory.error());
+  return cid ? cid : with_publishing_hint(view(), named->peer, cid.error());
+}
+
 Result<Loaded> StoreReader::freeze(const node::KnowledgeBaseAddress& address,
                                    const proto::NameLookup& names) const {
   Loaded loaded;
@@ -136,18 +173,7 @@ Result<Loaded> StoreReader::freeze(const node::KnowledgeBaseAddress& address,
     ASSAY_ASSIGN(const ipfs::Cid root, names(peer));
     return loaded.directories[peer] = root;
   });
-  if (const auto* named = std::get_if<node::NamedKnowledgeBase>(&address)) {
-    const Result<const proto::Directory*> directory = resolver.directory(named->peer);
-    const Result<ipfs::Cid> cid =
-        directory ? (*directory)->knowledge_base(named->name) : fail(directory.error());
-    if (!cid) {
-      return with_publishing_hint(view(), named->peer, cid.error());
-    }
-    loaded.cid = *cid;
-  } else {
-    loaded.cid = std::get<ipfs::Cid>(address);
-    ASSAY_TRY(get(loaded.cid));
-  }
+  ASSAY_ASSIGN(loaded.cid, locate(address, resolver));
   ASSAY_ASSIGN(loaded.frozen, proto::freeze(resolver, loaded.cid));
   return loaded;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -35,18 +36,38 @@ class StoreReader final : private ipfs::BlockSource {
   // Those of that state, and those fetched since.
   const ipfs::BlockSource& blocks() const { return *this; }
   const ipfs::PeerId& peer() const { return peer_; }
+  // Its blocks() asks the node for each block that the store lacks, one at a time.
   proto::Resolver& resolver() { return resolver_; }
+  // If such a block did not come, that is why `result` failed.
+  template <class Value>
+  Result<Value> explained(Result<Value> result) const {
+    return result || on_demand_.outcome ? std::move(result) : fail(on_demand_.outcome.error());
+  }
 
   Result<void> fetch(const node::Graph& graph);
   // The root of the peer's published directory.
   Result<ipfs::Cid> root();
   // From a CID, a name of the peer's, or "/ipns/PEER/knowledgebases/ENCODED-NAME".
   Result<node::KnowledgeBaseAddress> address_of(const std::string& reference) const;
+  Result<ipfs::Cid> locate(const node::KnowledgeBaseAddress& address,
+                           proto::Resolver& resolver) const;
   Result<Loaded> load(const node::KnowledgeBaseAddress& address);
 
  private:
+  struct OnDemand final : ipfs::BlockSource {
+    explicit OnDemand(StoreReader& owner) : reader(owner) {}
+    std::optional<ByteView> find_multihash(ByteView multihash) const override;
+    Result<void> fetch(ByteView multihash) const;
+
+    StoreReader& reader;
+    // Copies, because a view for each would use up the store's readers.
+    mutable std::map<Bytes, Bytes, std::less<>> fetched;
+    mutable Result<void> outcome;
+  };
+
   StoreReader(ipfs::DiskStore store, NodeLink link, ipfs::PeerId peer);
 
+  void prefetch(ipfs::CidView later, ipfs::CidView sooner) const override;
   std::optional<ByteView> find_multihash(ByteView multihash) const override;
   Result<void> add_view();
   bool is_own(const ipfs::PeerId& peer) const;
@@ -59,6 +80,7 @@ class StoreReader final : private ipfs::BlockSource {
   NodeLink link_;
   std::vector<std::unique_ptr<ipfs::StoreView>> views_;
   ipfs::PeerId peer_;
+  OnDemand on_demand_{*this};
   proto::Resolver resolver_;
 };
 

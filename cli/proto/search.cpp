@@ -67,8 +67,7 @@ Result<void> search_one(const StoreReader& origin, const node::NamedKnowledgeBas
   ASSAY_ASSIGN(const proto::Fixpoint prototypes, proto::fixpoint(base));
   for (const std::size_t index : proto::search(base, prototypes, query)) {
     const proto::Id id = base[index].id;
-    crawl.matches.push_back(
-        {std::string(base.iri(id)), std::string(base.ids()[id]), node::to_string(address)});
+    crawl.matches.push_back({std::string(base.iri(id)), base.name(id), node::to_string(address)});
   }
   ++crawl.knowledge_bases;
   return {};
@@ -76,7 +75,8 @@ Result<void> search_one(const StoreReader& origin, const node::NamedKnowledgeBas
 
 Result<void> search_directory(const StoreReader& origin, const proto::Query& query, Crawl& crawl) {
   ASSAY_ASSIGN(const std::unique_ptr<StoreReader> reader, origin.reopen(crawl.peer));
-  ASSAY_ASSIGN(const proto::Directory* directory, reader->resolver().directory(crawl.peer));
+  ASSAY_ASSIGN(const proto::Directory* directory,
+               reader->explained(reader->resolver().directory(crawl.peer)));
   for (const auto& [name, object] : directory->knowledge_bases) {
     const node::NamedKnowledgeBase address = {crawl.peer, name};
     if (const Result<void> searched = search_one(origin, address, query, crawl); !searched) {

@@ -12,7 +12,7 @@ struct Settings {
 Result<Answer> update(const Settings& settings, proto::Editor& editor) {
   ASSAY_ASSIGN(const std::uint64_t slot, own_slot(editor, settings.slot));
   ASSAY_ASSIGN(const ipfs::Cid expression, own_expression(editor, settings.expression));
-  ASSAY_ASSIGN(const ipfs::Cid previous, editor.directory().slot(slot));
+  ASSAY_ASSIGN(const ipfs::Cid previous, editor.slot(slot));
   ASSAY_TRY(editor.update(slot, expression));
   return Answer{.fields = {{"path", proto::MutablePath{editor.peer(), slot}.to_string()},
                            {"previous", previous.to_string()},

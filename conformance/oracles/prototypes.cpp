@@ -6,7 +6,7 @@
 #include <functional>
 #include <sstream>
 
-#include "assay/base/hash.hpp"
+#include "conformance/oracles/prototype_blocks.hpp"
 
 namespace assay::conformance::prototypes {
 namespace {
@@ -207,85 +207,6 @@ class ImportReader {
 };
 
 // The mapping
-
-constexpr std::uint64_t kTsizeMax = (std::uint64_t{1} << 53) - 1;
-
-struct Object {
-  std::string multihash;
-  std::uint64_t tsize = 0;
-
-  auto operator<=>(const Object&) const = default;
-};
-
-// Sorted by the bytes of their names, as dag-pb wants them.
-using Links = std::map<std::string, Object>;
-
-std::string varint(std::uint64_t value) {
-  std::string bytes;
-  for (; value >= 128; value /= 128) {
-    bytes += static_cast<char>(128 + value % 128);
-  }
-  return bytes + static_cast<char>(value);
-}
-
-std::string field(char tag, const std::string& content) {
-  return tag + varint(content.size()) + content;
-}
-
-Object object(const std::string& data, const Links& links = {}) {
-  std::string block;
-  std::uint64_t below = 0;
-  for (const auto& [name, target] : links) {
-    block += field('\x12', field('\x0A', target.multihash) + field('\x12', name) + '\x18' +
-                               varint(target.tsize));
-    below = std::min(kTsizeMax, below + target.tsize);
-  }
-  block += data.empty() ? "" : field('\x0A', data);
-  const Sha256Digest digest = sha256(block);
-  return {"\x12\x20" + std::string(digest.begin(), digest.end()),
-          std::min(kTsizeMax, below + block.size())};
-}
-
-template <class Objects>
-Links numbered(const Objects& targets) {
-  Links links;
-  for (const Object& target : targets) {
-    links.emplace(std::to_string(links.size() + 1), target);
-  }
-  return links;
-}
-
-// Java's URLEncoder. An IRI has no space, which it would write as a plus sign.
-std::string link_name(const std::string& iri) {
-  constexpr std::string_view kDigits = "0123456789ABCDEF";
-  std::string name;
-  for (const char c : iri) {
-    const auto byte = static_cast<unsigned char>(c);
-    if (std::isalnum(byte) != 0 || c == '.' || c == '-' || c == '*' || c == '_') {
-      name += c;
-    } else {
-      name += {'%', kDigits[byte / 16], kDigits[byte % 16]};
-    }
-  }
-  return name;
-}
-
-// A multihash of SHA-256 never begins with a zero byte.
-std::string cid(const Object& target) {
-  constexpr std::string_view kDigits = "123456789ABCDEFGHJKLMNPQRSTUVWXYZabcdefghijkmnopqrstuvwxyz";
-  std::vector<unsigned char> number(target.multihash.begin(), target.multihash.end());
-  std::string text;
-  while (std::ranges::any_of(number, std::identity())) {
-    unsigned remainder = 0;
-    for (unsigned char& byte : number) {
-      remainder = remainder * 256 + byte;
-      byte = static_cast<unsigned char>(remainder / 58);
-      remainder %= 58;
-    }
-    text.insert(text.begin(), kDigits[remainder]);
-  }
-  return text;
-}
 
 class Mapping {
  public:

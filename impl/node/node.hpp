@@ -17,8 +17,8 @@ namespace assay::node {
 struct RetrievalLimits {
   std::size_t names_max = 1024;
   std::size_t lookups_in_flight_max = 8;
-  std::size_t blocks_max = std::size_t{1} << 22;
-  std::size_t fetched_max_bytes = std::size_t{4} << 30;
+  std::size_t blocks_max = std::size_t{1} << 25;
+  std::size_t fetched_max_bytes = std::size_t{8} << 30;
 };
 
 struct Parameters {

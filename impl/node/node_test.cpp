@@ -186,6 +186,34 @@ TEST_F(Swarm, AReaderSeesAnUpdateAndFetchesOnlyWhatChanged) {
   EXPECT_EQ(effort_.blocks_fetched, 3U);  // The root, the list of slots and the new colour.
 }
 
+TEST_F(Swarm, OnlyTheNeededShardsOfALargeDirectoryAreFetched) {
+  proto::KnowledgeBase filler;
+  for (int number = 0; number < 50'000; ++number) {
+    filler.append({.id = filler.intern_id("ex:" + std::to_string(number))});
+  }
+  must(publish(0, [&](proto::Editor& editor) { must(editor.import(filler, {"ex:large"})); }));
+  EXPECT_EQ(must(facts(1, kb_of(0))), kRedFacts);
+  EXPECT_LT(effort_.blocks_fetched, 25U);
+  repaint();
+  EXPECT_EQ(must(facts(1, kb_of(0))), kBlueFacts);
+  EXPECT_EQ(effort_.blocks_fetched, 5U);  // The root, three levels of slots and the new colour.
+  EXPECT_EQ(must(facts(2, NamedKnowledgeBase{node(0).id(), "ex:large"})), "");
+  EXPECT_GT(effort_.blocks_fetched, 50'000U);
+}
+
+TEST_F(Swarm, EveryMappingGivesTheSameFacts) {
+  const auto text = must(proto::read_knowledge_base(kGarage));
+  for (std::size_t publisher = 1; const std::string_view name : proto::kMappingNames) {
+    Strategy strategy = kDefaultStrategy;
+    strategy.mapping = proto::parse_mapping(name).value();
+    must(publish(publisher, [&](proto::Editor& editor) {
+      must(editor.import(text, {"ex:kb", {"ex:van"}, strategy.mapping}));
+    }));
+    EXPECT_EQ(must(facts(publisher + 5, kb_of(publisher), strategy)), kRedFacts) << name;
+    ++publisher;
+  }
+}
+
 TEST_F(Swarm, AnUpdateInMidRetrievalIsNotMixedIn) {
   std::optional<Result<Resolved>> outcome;
   node(1).get_knowledge_base(kb_of(0), kThesisStrategy,

@@ -3,6 +3,8 @@
 #include <array>
 #include <string_view>
 
+#include "assay/prototypes/mapping.hpp"
+
 namespace assay::node {
 
 // How a node resolves a knowledge base. All strategies give the same answer, from one version of
@@ -15,6 +17,8 @@ struct Strategy {
   // Whether every block is asked for as soon as a link to it is seen, and a peer is sought while
   // its name is looked up. Otherwise each lookup or block waits for the one before.
   bool pipelined = true;
+  // The one that the publisher used.
+  proto::Mapping mapping = proto::Mapping::standard;
 };
 
 inline constexpr Strategy kDefaultStrategy = {"default", false, true};

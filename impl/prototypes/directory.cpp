@@ -7,27 +7,6 @@
 #include "assay/prototypes/internal/object_reader.hpp"
 
 namespace assay::proto {
-namespace {
-
-Object object_of(const ipfs::DagPbLinkView& link) {
-  return {.cid = ipfs::Cid(link.cid), .tsize = link.tsize.value_or(0)};
-}
-
-Result<std::vector<Object>> read_slots(ObjectReader& reader, ipfs::CidView cid) {
-  ASSAY_ASSIGN(const ipfs::DagPbView* node, reader.load(cid, "a directory's list of slots"));
-  std::vector<Object> slots(node->links.size());
-  for (const ipfs::DagPbLinkView& link : node->links) {
-    const std::optional<std::uint64_t> number = parse_link_number(*link.name);
-    if (!number || *number > slots.size()) {
-      return reader.malformed(fmt::format("the link name {} is not a number from 1 to {}",
-                                          quote(*link.name), slots.size()));
-    }
-    slots[*number - 1] = object_of(link);
-  }
-  return slots;
-}
-
-}  // namespace
 
 Result<Directory> Directory::read(const ipfs::BlockSource& blocks, const ipfs::Cid& root) {
   ObjectReader reader(blocks);
@@ -39,7 +18,7 @@ Result<Directory> Directory::read(const ipfs::BlockSource& blocks, const ipfs::C
   }
   const ipfs::CidView names_cid = names_link->cid;
   Directory directory;
-  ASSAY_ASSIGN(directory.slots, read_slots(reader, slots_link->cid));
+  ASSAY_ASSIGN(directory.slots, SlotList::read(blocks, ipfs::Cid(slots_link->cid)));
   ASSAY_TRY(reader.load(names_cid, "a directory's list of knowledge bases"));
   ASSAY_ASSIGN(const auto names, reader.named_links());
   for (const auto& [name, link] : names) {
@@ -48,14 +27,15 @@ Result<Directory> Directory::read(const ipfs::BlockSource& blocks, const ipfs::C
   return directory;
 }
 
-Result<ipfs::Cid> Directory::slot(std::uint64_t number) const {
-  if (number == 0 || number > slots.size()) {
+Result<ipfs::Cid> Directory::slot(const ipfs::BlockSource& blocks, std::uint64_t number) const {
+  ASSAY_ASSIGN(const Object* held, slots.find(blocks, number));
+  if (held == nullptr) {
     return fail(Errc::not_found, fmt::format("the directory has no slot {}", number));
   }
-  if (slots[number - 1].cid == vacant_slot().cid) {
+  if (held->cid == vacant_slot().cid) {
     return fail(Errc::not_found, fmt::format("the expression in slot {} was removed", number));
   }
-  return slots[number - 1].cid;
+  return held->cid;
 }
 
 Result<ipfs::Cid> Directory::knowledge_base(std::string_view name) const {
@@ -65,11 +45,6 @@ Result<ipfs::Cid> Directory::knowledge_base(std::string_view name) const {
                 fmt::format("the directory has no knowledge base named {}", quote(name)));
   }
   return found->second.cid;
-}
-
-const Object& vacant_slot() {
-  static const Object empty_block = {.cid = ipfs::Cid::v0(sha256(""))};
-  return empty_block;
 }
 
 }  // namespace assay::proto

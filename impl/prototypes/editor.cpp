@@ -8,6 +8,7 @@
 #include "assay/base/check.hpp"
 #include "assay/base/iri.hpp"
 #include "assay/base/text.hpp"
+#include "assay/ipfs/dag.hpp"
 #include "assay/ipfs/ipns.hpp"
 #include "assay/prototypes/internal/dependencies.hpp"
 #include "assay/prototypes/internal/importer.hpp"
@@ -22,7 +23,9 @@ constexpr std::size_t kThesisLinkNameMax = 255;
 // Writes objects whose links are given as paths.
 class PathWriter {
  public:
-  explicit PathWriter(ipfs::Transaction& change) : change_(change), writer_(change) {}
+  // Adds to `linked` each stored expression that it links to.
+  PathWriter(ipfs::Transaction& change, std::vector<ipfs::Cid>& linked)
+      : change_(change), writer_(change), linked_(linked) {}
 
   Result<Object> stored_expression(const ipfs::Cid& cid) {
     if (cid == p0_cid()) {
@@ -36,6 +39,7 @@ class PathWriter {
     for (const ipfs::DagPbLinkView& link : node.links) {
       tsize += std::min(link.tsize.value_or(0), layout::kTsizeMax);
     }
+    linked_.push_back(cid);
     return Object{.cid = cid, .tsize = std::min(tsize, layout::kTsizeMax)};
   }
 
@@ -99,6 +103,7 @@ class PathWriter {
 
   ipfs::Transaction& change_;
   ObjectWriter writer_;
+  std::vector<ipfs::Cid>& linked_;
 };
 
 // By expression.
@@ -128,8 +133,12 @@ Result<void> check_importable(const KnowledgeBase& knowledge_base) {
   return {};
 }
 
-Editor::Editor(ipfs::Transaction& change, ipfs::PeerId peer, Directory directory)
-    : change_(&change), peer_(std::move(peer)), directory_(std::move(directory)) {}
+Editor::Editor(ipfs::Transaction& change, ipfs::PeerId peer, Directory directory,
+               std::uint64_t slot_count)
+    : change_(&change),
+      peer_(std::move(peer)),
+      directory_(std::move(directory)),
+      slot_count_(slot_count) {}
 
 Result<Editor> Editor::open(ipfs::Transaction& change, const ipfs::PeerId& peer) {
   ASSAY_ASSIGN(std::optional<ipfs::Cid> root, staged_root(change, peer));
@@ -137,47 +146,59 @@ Result<Editor> Editor::open(ipfs::Transaction& change, const ipfs::PeerId& peer)
     ASSAY_ASSIGN(root, published_root(change, peer));
   }
   if (!root) {
-    return Editor(change, peer, {});
+    return Editor(change, peer, {}, 0);
   }
   ASSAY_ASSIGN(Directory directory, Directory::read(change, *root));
-  return Editor(change, peer, std::move(directory));
+  ASSAY_ASSIGN(const std::uint64_t slot_count, directory.slots.count(change));
+  return Editor(change, peer, std::move(directory), slot_count);
 }
 
 Result<Imported> Editor::import(const KnowledgeBase& knowledge_base, const ImportOptions& options) {
   ASSAY_ASSIGN(const Lineage lineage, trace_lineage(knowledge_base));
-  ASSAY_ASSIGN(const std::vector<bool> tunnelled,
-               listed_through_tunnels(knowledge_base, lineage, options));
   if (options.name) {
     ASSAY_TRY(check_name("name", *options.name));
   }
   for (PropertyId property = 0; property < knowledge_base.properties().size(); ++property) {
     ASSAY_TRY(check_name("property", knowledge_base.properties()[property]));
   }
-  std::optional<KnowledgeBase> opened;
-  if (knowledge_base.origin() != KnowledgeBase::Origin::marked_text) {
-    opened = with_cycles_opened(knowledge_base, lineage);
+  if (options.mapping == Mapping::fixpoints) {
+    ASSAY_ASSIGN(const KnowledgeBase flat, flattened(knowledge_base));
+    ASSAY_ASSIGN(const Lineage flat_lineage, trace_lineage(flat));
+    return write_all(with_cycles_opened(flat, flat_lineage), flat_lineage, options);
   }
-  const KnowledgeBase& base = opened ? *opened : knowledge_base;
-  ASSAY_ASSIGN(const std::vector<Index> order, dependencies_first(base, lineage));
+  if (knowledge_base.origin() != KnowledgeBase::Origin::marked_text) {
+    return write_all(with_cycles_opened(knowledge_base, lineage), lineage, options);
+  }
+  return write_all(knowledge_base, lineage, options);
+}
 
-  Imported imported = {.first_slot = directory_.slots.size() + 1};
+Result<Imported> Editor::write_all(const KnowledgeBase& base, const Lineage& lineage,
+                                   const ImportOptions& options) {
+  ASSAY_ASSIGN(const std::vector<bool> tunnelled, listed_through_tunnels(base, lineage, options));
+  ASSAY_ASSIGN(const std::vector<Index> order, dependencies_first(base, lineage));
+  Imported imported = {.first_slot = slot_count_ + 1};
   ObjectWriter writer(*change_);
-  Importer importer(base, lineage, {.peer = peer_, .slot = imported.first_slot}, writer);
+  Importer importer(base, lineage, {peer_, imported.first_slot}, options.mapping, writer);
   change_->reserve(base.size() * 3);  // An expression and its two sets.
   for (std::size_t position = 0; position < order.size(); ++position) {
     prefetch_ahead(base, order, position);
+    importer.prefetch(order[std::min(position + 2, order.size() - 1)]);
     const Index index = order[position];
     importer.write(index);
     if (!writer.outcome()) {
       return fail(writer.outcome().error().code, writer.outcome().error().message,
                   base[index].line);
     }
+    ASSAY_TRY(change_->spill());
   }
   std::vector<const Object*> members;
+  members.reserve(base.size());
+  imported.expressions.reserve(base.size());
   for (Index index = 0; index < base.size(); ++index) {
-    directory_.slots.push_back(importer.expression(index));
+    push_slot(importer.expression(index));
     imported.expressions.push_back(importer.expression(index).cid);
     members.push_back(tunnelled[index] ? &importer.tunnel(index) : &importer.expression(index));
+    ASSAY_TRY(change_->spill());
   }
   if (options.name) {
     const Object object = writer.numbered(members, *options.name);
@@ -185,7 +206,13 @@ Result<Imported> Editor::import(const KnowledgeBase& knowledge_base, const Impor
     directory_.knowledge_bases.insert_or_assign(*options.name, object);
     imported.knowledge_base = object.cid;
   }
+  ASSAY_TRY(change_->spill());
   return imported;
+}
+
+void Editor::push_slot(Object object) {
+  directory_.slots.push_back(std::move(object));
+  ++slot_count_;
 }
 
 Result<Placed> Editor::put(const LinkedExpression& expression) {
@@ -198,32 +225,31 @@ Result<Placed> Editor::put(const LinkedExpression& expression) {
       ASSAY_TRY(check_name("property", change.property));
     }
   }
-  closure_ = ipfs::Closure::unchecked;
-  ASSAY_ASSIGN(const Object object, PathWriter(*change_).expression(expression));
-  directory_.slots.push_back(object);
-  return Placed{.cid = object.cid, .path = {.peer = peer_, .slot = directory_.slots.size()}};
+  ASSAY_ASSIGN(const Object object, PathWriter(*change_, unchecked_).expression(expression));
+  push_slot(object);
+  return Placed{.cid = object.cid, .path = {.peer = peer_, .slot = slot_count_}};
 }
 
 Result<void> Editor::append(const ipfs::Cid& expression) {
-  closure_ = ipfs::Closure::unchecked;
-  ASSAY_ASSIGN(const Object object, PathWriter(*change_).stored_expression(expression));
-  directory_.slots.push_back(object);
+  ASSAY_ASSIGN(const Object object, PathWriter(*change_, unchecked_).stored_expression(expression));
+  push_slot(object);
   return {};
 }
 
 Result<void> Editor::update(std::uint64_t slot, const ipfs::Cid& expression) {
   // A vacant slot stays so: a link to it must never come to mean something unrelated.
-  ASSAY_TRY(directory_.slot(slot));
-  closure_ = ipfs::Closure::unchecked;
-  ASSAY_ASSIGN(directory_.slots[slot - 1], PathWriter(*change_).stored_expression(expression));
+  ASSAY_TRY(directory_.slot(*change_, slot));
+  ASSAY_ASSIGN(Object object, PathWriter(*change_, unchecked_).stored_expression(expression));
+  directory_.slots.set(slot, std::move(object));
   return {};
 }
 
 Result<std::size_t> Editor::remove(const ipfs::Cid& expression) {
   std::size_t vacated = 0;
-  for (Object& slot : directory_.slots) {
-    if (slot.cid == expression && expression != vacant_slot().cid) {
-      slot = vacant_slot();
+  for (std::uint64_t slot = 1; slot <= slot_count_; ++slot) {
+    ASSAY_ASSIGN(const Object* held, directory_.slots.find(*change_, slot));
+    if (held != nullptr && held->cid == expression && expression != vacant_slot().cid) {
+      directory_.slots.set(slot, vacant_slot());
       ++vacated;
     }
   }
@@ -231,14 +257,14 @@ Result<std::size_t> Editor::remove(const ipfs::Cid& expression) {
     return fail(Errc::not_found,
                 fmt::format("no slot of the directory holds {}", expression.to_string()));
   }
+  change_->put(ipfs::BlockView::hash_v0("").value());
   return vacated;
 }
 
 Result<ipfs::Cid> Editor::create_knowledge_base(std::string_view name,
                                                 std::span<const Path> members) {
   ASSAY_TRY(check_name("name", name));
-  closure_ = ipfs::Closure::unchecked;
-  ASSAY_ASSIGN(const Object object, PathWriter(*change_).numbered(members, name));
+  ASSAY_ASSIGN(const Object object, PathWriter(*change_, unchecked_).numbered(members, name));
   directory_.knowledge_bases.insert_or_assign(std::string(name), object);
   return object.cid;
 }
@@ -251,7 +277,7 @@ Result<void> Editor::remove_knowledge_base(std::string_view name) {
 
 Result<ipfs::Cid> Editor::stage() {
   ASSAY_ASSIGN(ipfs::Cid root, write_directory());
-  ASSAY_TRY(set_staged_root(*change_, peer_, root, closure_));
+  ASSAY_TRY(set_staged_root(*change_, peer_, root, ipfs::Closure::known_whole));
   return root;
 }
 
@@ -265,7 +291,7 @@ Result<ipfs::Cid> Editor::publish(const ipfs::PrivateKey& key, ipfs::Timestamp n
     record.sequence = last.sequence + 1;
   }
   ASSAY_ASSIGN(const Bytes entry, ipfs::sign_ipns_record(key, record));
-  ASSAY_TRY(set_published_root(*change_, peer_, root, entry, closure_));
+  ASSAY_TRY(set_published_root(*change_, peer_, root, entry, ipfs::Closure::known_whole));
   return root;
 }
 
@@ -283,9 +309,12 @@ Result<void> Editor::check_name(std::string_view role, std::string_view iri) {
 }
 
 Result<ipfs::Cid> Editor::write_directory() {
-  ObjectWriter writer(*change_);
-  const Object root = writer.directory(directory_);
-  ASSAY_TRY(writer.outcome());
+  ipfs::DagWalk walk(*change_);
+  for (const ipfs::Cid& linked : unchecked_) {
+    ASSAY_TRY(walk.walk(linked));
+  }
+  unchecked_.clear();
+  ASSAY_ASSIGN(const Object root, ObjectWriter(*change_).directory(directory_));
   return root.cid;
 }
 

@@ -10,15 +10,19 @@
 #include "assay/ipfs/timestamp.hpp"
 #include "assay/prototypes/directory.hpp"
 #include "assay/prototypes/knowledge_base.hpp"
+#include "assay/prototypes/mapping.hpp"
 #include "assay/prototypes/objects.hpp"
 
 namespace assay::proto {
+
+struct Lineage;
 
 struct ImportOptions {
   // If given, the expressions also become a knowledge base of this name.
   std::optional<std::string> name;
   // The ids that it lists through a tunnel.
   std::vector<std::string> mutable_members;
+  Mapping mapping = Mapping::standard;
 };
 
 struct Imported {
@@ -47,7 +51,8 @@ class Editor {
   // Starts from the directory last staged or published in this store, or from an empty one.
   static Result<Editor> open(ipfs::Transaction& change, const ipfs::PeerId& peer);
 
-  // Fails as check does, or on a cycle of immutable links in text that could have marked one.
+  // Fails as check does, or on a cycle of immutable links in text that could have marked one. It
+  // spills the transaction.
   Result<Imported> import(const KnowledgeBase& knowledge_base, const ImportOptions& options = {});
   // Here and below, an immutable path must name an expression whose blocks are in the store. A
   // mutable one may be any peer's, and is not resolved.
@@ -71,12 +76,19 @@ class Editor {
 
   const ipfs::PeerId& peer() const { return peer_; }
   const Directory& directory() const { return directory_; }
+  std::uint64_t slot_count() const { return slot_count_; }
+  // Fails as Directory::slot does.
+  Result<ipfs::Cid> slot(std::uint64_t number) const { return directory_.slot(*change_, number); }
   // About link names longer than the thesis allows, which other programs may refuse.
   const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
-  Editor(ipfs::Transaction& change, ipfs::PeerId peer, Directory directory);
+  Editor(ipfs::Transaction& change, ipfs::PeerId peer, Directory directory,
+         std::uint64_t slot_count);
 
+  Result<Imported> write_all(const KnowledgeBase& base, const Lineage& lineage,
+                             const ImportOptions& options);
+  void push_slot(Object object);
   Result<void> check_name(std::string_view role, std::string_view iri);
   Result<ipfs::Cid> write_directory();
 
@@ -84,9 +96,10 @@ class Editor {
   ipfs::PeerId peer_;
   Directory directory_;
   std::vector<std::string> warnings_;
+  std::uint64_t slot_count_;
   // An import writes every block that it links to, and the directory that it adds to is pinned. So
-  // a new root needs checking only once a caller has linked to a CID of its own choice.
-  ipfs::Closure closure_ = ipfs::Closure::known_whole;
+  // only the CIDs that a caller has chosen can lead to a missing block.
+  std::vector<ipfs::Cid> unchecked_;
 };
 
 }  // namespace assay::proto

@@ -101,18 +101,11 @@ TEST(Import, TakesTheLongestChainThatADirectoryHolds) {
   EXPECT_EQ(must(fixpoint(must(peer.frozen(*imported.knowledge_base)))).size(), 40'000);
 }
 
-TEST(Import, RefusesABlockPastTheLimit) {
-  TestPeer peer;
-  const std::string text = chain_of(46'000, false);
-  EXPECT_TRUE(fails(peer.import(text), Errc::limit_exceeded, "the object 'ex:kb'"));
-  must(peer.import(text, {}));
-  EXPECT_TRUE(fails(peer.editor.stage(), Errc::limit_exceeded, "the directory"));
-}
-
 TEST(Import, SaturatesTsize) {
   TestPeer peer;
   must(peer.import(chain_of(80, true)));
-  EXPECT_EQ(peer.editor.directory().slots.back().tsize, (std::uint64_t{1} << 53) - 1);
+  EXPECT_EQ(must(peer.editor.directory().slots.find(peer.change, peer.editor.slot_count()))->tsize,
+            (std::uint64_t{1} << 53) - 1);
 }
 
 TEST(Import, WarnsOfALinkNameThatTheThesisForbids) {
@@ -153,7 +146,7 @@ TEST(Put, RefusesWhatTheLanguageForbids) {
                     "only be a base"));
   EXPECT_TRUE(fails(editor.put({.iri = "ex:a", .base = ipfs::Cid::v0(sha256("absent"))}),
                     Errc::inconsistent, "does not have"));
-  EXPECT_TRUE(editor.directory().slots.empty());
+  EXPECT_EQ(editor.slot_count(), 0);
 }
 
 TEST(Slots, AreNeverReused) {
@@ -164,7 +157,7 @@ TEST(Slots, AreNeverReused) {
   EXPECT_TRUE(fails(peer.editor.remove(first.cid), Errc::not_found, "no slot"));
   EXPECT_TRUE(fails(peer.editor.update(1, first.cid), Errc::not_found, "was removed"));
   EXPECT_EQ(must(peer.editor.put({.iri = "ex:b"})).path.slot, 3);
-  EXPECT_EQ(must(Directory::read(peer.change, peer.publish())).slots.size(), 3);
+  EXPECT_EQ(must(must(Directory::read(peer.change, peer.publish())).slots.count(peer.change)), 3);
 }
 
 TEST(Publish, SignsRecordsInSequence) {
@@ -187,7 +180,7 @@ TEST(Publish, KeepsWhatIsStagedOrPublishedAndLetsGoOfTheRest) {
   must(peer.editor.stage());
   must(ipfs::collect_garbage(peer.change));
   EXPECT_TRUE(peer.change.has(old) && peer.change.has(fresh));
-  EXPECT_EQ(must(Editor::open(peer.change, peer.key.peer_id())).directory().slots.size(), 2);
+  EXPECT_EQ(must(Editor::open(peer.change, peer.key.peer_id())).slot_count(), 2);
 
   peer.publish();
   peer.publish();

@@ -1,7 +1,10 @@
+#include <absl/container/flat_hash_map.h>
+
 #include <algorithm>
 #include <numeric>
 
 #include "assay/base/check.hpp"
+#include "assay/base/sort_by_bytes.hpp"
 #include "assay/base/text.hpp"
 #include "assay/prototypes/fixpoint.hpp"
 
@@ -10,13 +13,11 @@
 namespace assay::proto {
 namespace {
 
-// The numbers 0 to count - 1, ordered by their names.
+// Numbers below `count`, in the order of their names, and each one's place in that order.
 struct Ranking {
-  template <class NameOf>
-  Ranking(std::size_t count, NameOf name_of) : sorted(count), rank(count) {
-    std::iota(sorted.begin(), sorted.end(), 0);
-    std::ranges::sort(sorted, {}, name_of);
-    for (std::uint32_t position = 0; position < count; ++position) {
+  Ranking(std::size_t count, std::vector<std::uint32_t> in_order)
+      : sorted(std::move(in_order)), rank(count) {
+    for (std::uint32_t position = 0; position < sorted.size(); ++position) {
       rank[sorted[position]] = position;
     }
   }
@@ -25,30 +26,69 @@ struct Ranking {
   std::vector<std::uint32_t> rank;
 };
 
+Ranking rank_properties(const KnowledgeBase& base) {
+  std::vector<PropertyId> properties(base.properties().size());
+  std::iota(properties.begin(), properties.end(), 0);
+  std::ranges::sort(properties, {}, [&](PropertyId id) { return base.properties()[id]; });
+  return {base.properties().size(), std::move(properties)};
+}
+
+// Only the ids that will be written. CIDv0s sort alike as text and as bytes.
+Ranking rank_ids(const KnowledgeBase& base, const Fixpoint& prototypes,
+                 const std::vector<std::size_t>& expressions, bool by_cid) {
+  std::vector<bool> is_shown(base.ids().size());
+  for (const std::size_t index : expressions) {
+    is_shown[base[index].id] = true;
+    for (const Fact fact : prototypes[index]) {
+      is_shown[fact.value] = true;
+    }
+  }
+  std::vector<Id> ids;
+  for (Id id = 0; id < is_shown.size(); ++id) {
+    if (is_shown[id]) {
+      ids.push_back(id);
+    }
+  }
+  if (by_cid) {
+    sort_by_bytes(ids, [&](Id id) { return base.ids()[id]; });
+  } else {
+    std::ranges::sort(ids, {}, [&](Id id) { return base.iri(id); });
+  }
+  return {base.ids().size(), std::move(ids)};
+}
+
 class Exporter {
  public:
-  Exporter(const KnowledgeBase& base, const Fixpoint& prototypes, ExportOptions::Format format)
+  Exporter(const KnowledgeBase& base, const Fixpoint& prototypes,
+           const std::vector<std::size_t>& expressions, ExportOptions::Format format)
       : base_(base),
         prototypes_(prototypes),
         shows_cids_(format == ExportOptions::Format::thesis),
-        properties_(base.properties().size(), [&](PropertyId id) { return base.properties()[id]; }),
-        ids_(base.ids().size(), [&](Id id) { return name_of(id); }) {}
+        properties_(rank_properties(base)),
+        ids_(rank_ids(base, prototypes, expressions, shows_cids_)) {}
 
   Result<void> write(std::vector<std::size_t> expressions, const ipfs::ByteSink& sink) {
     constexpr std::size_t kPieceBytes = std::size_t{256} << 10;
-    std::ranges::sort(expressions, {}, [&](std::size_t at) { return ids_.rank[base_[at].id]; });
+    // With its rank in the upper half, each place sorts as a plain number.
+    for (std::size_t& place : expressions) {
+      place |= std::uint64_t{ids_.rank[base_[place].id]} << 32;
+    }
+    std::ranges::sort(expressions);
+    for (std::size_t& place : expressions) {
+      place &= UINT32_MAX;
+    }
     for (auto next = expressions.begin(); next != expressions.end();) {
       const Id id = base_[*next].id;
       if (shows_cids_) {
         text_.append(next == expressions.begin() ? "" : "\n").append("HASH-ID:\n");
-        text_.append(name_of(id)).append("\nDESCRIPTION:\n");
+        text_.append(base_.name(id)).append("\nDESCRIPTION:\n");
         text_.append(base_.iri(id)).append("\nPROPERTIES:\n");
       }
       // Expressions from blocks may share a label, and then their facts interleave.
-      for (; next != expressions.end() && name_of(base_[*next].id) == name_of(id); ++next) {
+      for (; next != expressions.end() && key_of(base_[*next].id) == key_of(id); ++next) {
         gather(prototypes_[*next]);
       }
-      write_gathered(shows_cids_ ? "" : std::string(name_of(id)) + " ");
+      write_gathered(shows_cids_ ? "" : std::string(base_.iri(id)) + " ");
       if (text_.size() >= kPieceBytes || next == expressions.end()) {
         ASSAY_TRY(sink(text_));
         text_.clear();
@@ -58,7 +98,18 @@ class Exporter {
   }
 
  private:
-  std::string_view name_of(Id id) const { return shows_cids_ ? base_.ids()[id] : base_.iri(id); }
+  std::string_view key_of(Id id) const { return shows_cids_ ? base_.ids()[id] : base_.iri(id); }
+
+  std::string_view name_of_value(Id id) {
+    if (!shows_cids_) {
+      return base_.iri(id);
+    }
+    std::string& text = cid_texts_[id];
+    if (text.empty()) {
+      text = base_.name(id);
+    }
+    return text;
+  }
 
   void gather(std::span<const Fact> facts) {
     for (const Fact fact : facts) {
@@ -70,7 +121,7 @@ class Exporter {
     std::ranges::sort(gathered_);
     for (const auto& [property, value] : gathered_) {
       text_.append(line_prefix).append(base_.properties()[properties_.sorted[property]]);
-      text_.append(" ").append(name_of(ids_.sorted[value])).append("\n");
+      text_.append(" ").append(name_of_value(ids_.sorted[value])).append("\n");
     }
     gathered_.clear();
   }
@@ -81,6 +132,7 @@ class Exporter {
   Ranking properties_;
   Ranking ids_;
   std::vector<std::pair<std::uint32_t, std::uint32_t>> gathered_;  // Facts, as ranks.
+  absl::flat_hash_map<Id, std::string> cid_texts_;
   std::string text_;
 };
 
@@ -97,18 +149,23 @@ Result<void> export_fixpoint(const KnowledgeBase& knowledge_base, const Fixpoint
                              const ExportOptions& options, const ipfs::ByteSink& sink) {
   ASSAY_CHECK(options.format == ExportOptions::Format::facts ||
               knowledge_base.origin() == KnowledgeBase::Origin::blocks);
+  const Result<ipfs::Cid> wanted_cid = ipfs::Cid::parse(options.id.value_or(""));
   std::vector<std::size_t> expressions;
   for (std::size_t index = 0; index < knowledge_base.size(); ++index) {
     const Id id = knowledge_base[index].id;
     if (!options.id || options.id == knowledge_base.iri(id) ||
-        options.id == knowledge_base.ids()[id]) {
+        (wanted_cid && wanted_cid->multihash() == knowledge_base.ids()[id])) {
       expressions.push_back(index);
     }
   }
   if (options.id && expressions.empty()) {
     return fail(Errc::not_found, "the knowledge base has no prototype " + quote(*options.id));
   }
-  return Exporter(knowledge_base, prototypes, options.format).write(std::move(expressions), sink);
+  if (options.format == ExportOptions::Format::facts) {
+    std::erase_if(expressions, [&](std::size_t index) { return prototypes[index].empty(); });
+  }
+  Exporter exporter(knowledge_base, prototypes, expressions, options.format);
+  return exporter.write(std::move(expressions), sink);
 }
 
 std::string write_facts(const KnowledgeBase& knowledge_base, const Fixpoint& prototypes) {

@@ -5,11 +5,13 @@
 
 #include <algorithm>
 
+#include "assay/base/sort_by_bytes.hpp"
 #include "assay/ipfs/memory_store.hpp"
 #include "assay/prototypes/check.hpp"
 #include "assay/prototypes/editor.hpp"
 #include "assay/prototypes/internal/layout.hpp"
 #include "assay/prototypes/internal/object_reader.hpp"
+#include "assay/prototypes/internal/other_mappings.hpp"
 #include "assay/prototypes/names.hpp"
 
 namespace assay::proto {
@@ -21,27 +23,18 @@ using ByCid = absl::flat_hash_map<ipfs::Cid, Value, std::hash<ipfs::Cid>>;
 // Reads each expression, tunnel and value set once, however often it is linked.
 class Freezer {
  public:
-  explicit Freezer(Resolver& resolver) : resolver_(resolver), reader_(resolver.blocks()) {
-    ids_.emplace(p0_cid(), kP0);
-    cids_.push_back(p0_cid());
-  }
+  Freezer(Resolver& resolver, Mapping mapping)
+      : resolver_(resolver),
+        mapping_(mapping),
+        reader_(resolver.blocks()),
+        other_reader_(resolver.blocks(), mapping) {}
 
   Result<KnowledgeBase> freeze(const ipfs::Cid& knowledge_base) {
-    ASSAY_ASSIGN(ObjectReader::Members listed, reader_.knowledge_base(knowledge_base));
-    std::ranges::sort(listed.refs, {}, &ipfs::CidView::bytes);
-    std::vector<Id> members;
-    for (const ipfs::CidView ref : listed.refs) {
-      if (const Result<Id> member = follow(ref)) {
-        members.push_back(*member);
-      } else {
-        ASSAY_TRY(put_off_if_malformed(member.error()));
-      }
-    }
-    std::ranges::sort(members, {}, [&](Id id) { return cids_[id].bytes(); });
-    members.erase(std::ranges::unique(members).begin(), members.end());
-    for (const Id member : members) {
-      if (Result<void> appended = append(member); !appended) {
-        appended.error().message += ", in " + frozen_.describe(member);
+    ASSAY_ASSIGN(const std::vector<Id> members, follow_members(knowledge_base));
+    for (std::size_t next = 0; next < members.size(); ++next) {
+      prefetch_links(members, next);
+      if (Result<void> appended = append(members[next]); !appended) {
+        appended.error().message += ", in " + frozen_.describe(members[next]);
         ASSAY_TRY(put_off_if_malformed(appended.error()));
       }
     }
@@ -50,6 +43,63 @@ class Freezer {
   }
 
  private:
+  // Each CID is a CIDv0 that lies in the expression's block.
+  struct Links {
+    const char* add = nullptr;
+    const char* base = nullptr;
+    const char* remove = nullptr;
+  };
+
+  // In the order of their CIDs.
+  Result<std::vector<Id>> follow_members(const ipfs::Cid& knowledge_base) {
+    ASSAY_ASSIGN(ObjectReader::Members listed, reader_.knowledge_base(knowledge_base));
+    std::vector<ipfs::CidView>& refs = listed.refs;
+    sort_by_bytes(refs, [](ipfs::CidView ref) { return ref.bytes(); });
+    std::vector<Id> members;
+    members.reserve(refs.size());
+    links_.reserve(refs.size() + 1);
+    for (std::size_t next = 0; next < refs.size(); ++next) {
+      prefetch_blocks(refs, next);
+      if (const Result<Id> member = follow(refs[next])) {
+        members.push_back(*member);
+      } else {
+        ASSAY_TRY(put_off_if_malformed(member.error()));
+      }
+    }
+    sort_by_bytes(members, [&](Id id) { return id == kP0 ? p0_cid().bytes() : frozen_.ids()[id]; });
+    members.erase(std::ranges::unique(members).begin(), members.end());
+    return members;
+  }
+
+  // Hashes scatter a large knowledge base over far more memory than a cache holds.
+  void prefetch_blocks(const std::vector<ipfs::CidView>& refs, std::size_t next) const {
+    if (next + kPrefetchDistance < refs.size()) {
+      resolver_.blocks().prefetch(refs[next + kPrefetchDistance],
+                                  refs[next + kPrefetchDistance / 2]);
+      frozen_.ids().prefetch(refs[next + kPrefetchDistance].bytes());
+    }
+  }
+
+  void prefetch_links(const std::vector<Id>& members, std::size_t next) const {
+    if (next + 2 * kPrefetchDistance >= members.size() || mapping_ != Mapping::standard) {
+      return;
+    }
+    __builtin_prefetch(&links_[members[next + 2 * kPrefetchDistance]]);
+    const Links& far = links_[members[next + kPrefetchDistance]];
+    for (const char* cid : {far.add, far.base, far.remove}) {
+      __builtin_prefetch(cid);
+    }
+    if (const char* base = links_[members[next + kPrefetchDistance / 2]].base) {
+      frozen_.ids().prefetch(cid_at(base).bytes());
+      tunnels_.prefetch(cid_at(base).bytes());
+    }
+  }
+
+  static ipfs::CidView cid_at(const char* bytes) {
+    constexpr std::size_t kV0Bytes = 34;
+    return *ipfs::CidView::from_bytes({bytes, kV0Bytes});
+  }
+
   // An unresolved link is reported ahead of a malformed object, wherever each one lies.
   Result<void> put_off_if_malformed(const Error& error) {
     if (broken_rule(error) != Rule::malformed) {
@@ -62,27 +112,43 @@ class Freezer {
   }
 
   Result<Id> identify(const ipfs::Cid& expression) {
-    if (const auto known = expression_ids_.find(expression); known != expression_ids_.end()) {
-      return known->second;
+    if (expression == p0_cid()) {
+      return kP0;
+    }
+    if (const std::optional<Id> known = frozen_.ids().find(expression.bytes())) {
+      return *known;
+    }
+    if (mapping_ != Mapping::standard) {
+      ASSAY_ASSIGN(const std::string iri, other_reader_.label(expression));
+      return frozen_.intern_stored(expression, iri);
     }
     ASSAY_ASSIGN(const auto links, reader_.expression(expression));
-    const Id id = frozen_.intern_id(expression.to_string());
-    frozen_.set_label(id, links.iri);
-    cids_.push_back(expression);
-    expression_ids_.emplace(expression, id);
-    return id;
+    const bool all_v0 = links.add.version() + links.base.version() + links.remove.version() == 0;
+    links_.push_back(all_v0 ? Links{links.add.bytes().data(), links.base.bytes().data(),
+                                    links.remove.bytes().data()}
+                            : Links());
+    return frozen_.intern_stored(expression, links.iri);
   }
 
   Result<Id> follow(ipfs::CidView ref) {
-    ipfs::Cid key(ref);
-    if (const auto known = ids_.find(key); known != ids_.end()) {
-      return known->second;
+    if (const std::optional<Id> known = frozen_.ids().find(ref.bytes())) {
+      return *known;
     }
-    ASSAY_ASSIGN(const Path path, reader_.ref(ref));
-    ASSAY_ASSIGN(const ipfs::Cid expression, resolver_.resolve(path));
-    ASSAY_ASSIGN(const Id id, expression == p0_cid() ? kP0 : identify(expression));
-    ids_.emplace(std::move(key), id);
+    if (const std::optional<std::uint32_t> tunnel = tunnels_.find(ref.bytes())) {
+      return tunnel_targets_[*tunnel];
+    }
+    ASSAY_ASSIGN(const Path path, ref == p0_cid() ? Path(p0_cid()) : reader_.ref(ref));
+    ASSAY_ASSIGN(const Id id, follow(path));
+    if (std::holds_alternative<MutablePath>(path)) {
+      tunnels_.intern(ref.bytes());
+      tunnel_targets_.push_back(id);
+    }
     return id;
+  }
+
+  Result<Id> follow(const Path& path) {
+    ASSAY_ASSIGN(const ipfs::Cid expression, resolver_.resolve(path));
+    return identify(expression);
   }
 
   // Lasts until the next call.
@@ -106,7 +172,14 @@ class Freezer {
   Result<void> read_changes(ipfs::CidView change_set, std::string_view marker,
                             std::vector<Change>& changes) {
     changes.clear();
+    std::optional<ipfs::Cid>& empty_set = marker == layout::kAddMarker ? no_adds_ : no_removes_;
+    if (empty_set && change_set == *empty_set) {
+      return {};
+    }
     ASSAY_ASSIGN(const auto properties, reader_.change_set(change_set, marker));
+    if (properties.empty()) {
+      empty_set.emplace(change_set);
+    }
     for (const auto& [iri, link] : properties) {
       const PropertyId property = frozen_.intern_property(iri);
       ASSAY_ASSIGN(const auto values, values_of(link.cid, marker == layout::kRemoveMarker));
@@ -128,7 +201,10 @@ class Freezer {
       frozen_.append({});
       return {};
     }
-    ASSAY_ASSIGN(const auto links, reader_.expression(cids_[member]));
+    if (mapping_ != Mapping::standard) {
+      return append_in_other_mapping(member);
+    }
+    ASSAY_ASSIGN(const auto links, links_of(member));
     ASSAY_ASSIGN(const Id base, follow(links.base));
     ASSAY_TRY(read_changes(links.add, layout::kAddMarker, added_));
     ASSAY_TRY(read_changes(links.remove, layout::kRemoveMarker, removed_));
@@ -136,13 +212,53 @@ class Freezer {
     return {};
   }
 
+  Result<ObjectReader::ExpressionLinks> links_of(Id member) {
+    const auto [add, base, remove] = links_[member];
+    if (base == nullptr) {
+      return reader_.expression(cid_at(frozen_.ids()[member].data()));
+    }
+    return ObjectReader::ExpressionLinks{{}, cid_at(add), cid_at(base), cid_at(remove)};
+  }
+
+  Result<void> follow_changes(const std::vector<LinkedChange>& linked,
+                              std::vector<Change>& changes) {
+    changes.clear();
+    for (const auto& [iri, paths] : linked) {
+      const PropertyId property = frozen_.intern_property(iri);
+      if (paths.empty()) {
+        changes.push_back({.property = property, .value = {.target = kEveryValue}});
+      }
+      for (const Path& path : paths) {
+        ASSAY_ASSIGN(const Id value, follow(path));
+        changes.push_back({.property = property, .value = {.target = value}});
+      }
+    }
+    return {};
+  }
+
+  Result<void> append_in_other_mapping(Id member) {
+    const ipfs::Cid cid(cid_at(frozen_.ids()[member].data()));
+    ASSAY_ASSIGN(const LinkedExpression linked, other_reader_.expression(cid));
+    ASSAY_ASSIGN(const Id base, follow(linked.base));
+    ASSAY_TRY(follow_changes(linked.added, added_));
+    ASSAY_TRY(follow_changes(linked.removed, removed_));
+    frozen_.append({.id = member, .base = {.target = base}, .added = added_, .removed = removed_});
+    return {};
+  }
+
+  static constexpr std::size_t kPrefetchDistance = 8;
+
   Resolver& resolver_;
+  Mapping mapping_;
   ObjectReader reader_;
+  ExpressionReader other_reader_;
   KnowledgeBase frozen_{KnowledgeBase::Origin::blocks};
   Result<void> first_malformed_;
-  std::vector<ipfs::Cid> cids_;  // By Id.
-  ByCid<Id> ids_;                // Of refs, which may be tunnels.
-  ByCid<Id> expression_ids_;     // Apart from those, so that a slot cannot lead to a tunnel.
+  LargeVector<Links> links_ = {Links()};  // By Id. Null where a link is no CIDv0.
+  Interner tunnels_;  // Apart from the expressions, so that a slot cannot lead to a tunnel.
+  std::vector<Id> tunnel_targets_;
+  std::optional<ipfs::Cid> no_adds_;
+  std::optional<ipfs::Cid> no_removes_;
   ByCid<std::vector<Id>> value_sets_;
   std::vector<Change> added_;
   std::vector<Change> removed_;
@@ -181,7 +297,7 @@ Result<ipfs::Cid> Resolver::resolve(const Path& path) {
     return std::get<ipfs::Cid>(path);
   }
   const Result<const Directory*> found = directory(link->peer);
-  Result<ipfs::Cid> expression = found ? (*found)->slot(link->slot) : fail(found.error());
+  Result<ipfs::Cid> expression = found ? (*found)->slot(blocks_, link->slot) : fail(found.error());
   if (!expression) {
     return inconsistent(Rule::unresolved, fmt::format("{} leads nowhere: {}", link->to_string(),
                                                       expression.error().message));
@@ -189,8 +305,8 @@ Result<ipfs::Cid> Resolver::resolve(const Path& path) {
   return expression;
 }
 
-Result<KnowledgeBase> freeze(Resolver& resolver, const ipfs::Cid& knowledge_base) {
-  return Freezer(resolver).freeze(knowledge_base);
+Result<KnowledgeBase> freeze(Resolver& resolver, const ipfs::Cid& knowledge_base, Mapping mapping) {
+  return Freezer(resolver, mapping).freeze(knowledge_base);
 }
 
 const ipfs::PeerId& example_peer() {
@@ -207,16 +323,15 @@ Result<KnowledgeBase> freeze_as_imported(const KnowledgeBase& knowledge_base,
   ASSAY_ASSIGN(const Imported imported, editor.import(knowledge_base));
 
   // Numbering the ids as the text does lets its links be kept as they are. A removed value that
-  // nothing defines keeps its IRI, which no fact shows.
+  // nothing defines needs only a CID of its own, for no fact shows it.
   std::vector<const ipfs::Cid*> cid_of(knowledge_base.ids().size());
   for (std::size_t index = 0; index < knowledge_base.size(); ++index) {
     cid_of[knowledge_base[index].id] = &imported.expressions[index];
   }
   KnowledgeBase frozen(KnowledgeBase::Origin::blocks);
   for (Id id = 1; id < cid_of.size(); ++id) {
-    frozen.intern_id(cid_of[id] != nullptr ? cid_of[id]->to_string()
-                                           : std::string(knowledge_base.iri(id)));
-    frozen.set_label(id, knowledge_base.iri(id));
+    const std::string_view iri = knowledge_base.iri(id);
+    frozen.intern_stored(cid_of[id] != nullptr ? *cid_of[id] : ipfs::Cid::v0(sha256(iri)), iri);
   }
   for (PropertyId property = 0; property < knowledge_base.properties().size(); ++property) {
     frozen.intern_property(knowledge_base.properties()[property]);

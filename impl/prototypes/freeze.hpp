@@ -6,6 +6,7 @@
 #include "assay/ipfs/block_store.hpp"
 #include "assay/prototypes/directory.hpp"
 #include "assay/prototypes/knowledge_base.hpp"
+#include "assay/prototypes/mapping.hpp"
 #include "assay/prototypes/path.hpp"
 
 namespace assay::proto {
@@ -42,14 +43,15 @@ inline constexpr std::size_t kFrozenChangesMax = std::size_t{1} << 27;
 // The stored knowledge base with each mutable link replaced by the CID that it leads to now (the
 // thesis's section 5.3), its members in the order of their CIDs. Fails as Rule::unresolved or
 // Rule::malformed; check finds the other inconsistencies.
-Result<KnowledgeBase> freeze(Resolver& resolver, const ipfs::Cid& knowledge_base);
+Result<KnowledgeBase> freeze(Resolver& resolver, const ipfs::Cid& knowledge_base,
+                             Mapping mapping = Mapping::standard);
 
 // The peer of the libp2p specification's Ed25519 test key, for when CIDs are wanted and no real
 // peer is at hand.
 const ipfs::PeerId& example_peer();
 
 // The same knowledge base, with the CIDs that importing it into an empty directory of `peer` would
-// give. It fails as that import would, but needs no directory and so has no limit on members.
+// give. It fails as that import would.
 Result<KnowledgeBase> freeze_as_imported(const KnowledgeBase& knowledge_base,
                                          const ipfs::PeerId& peer);
 

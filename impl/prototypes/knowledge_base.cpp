@@ -6,13 +6,16 @@ namespace assay::proto {
 
 KnowledgeBase::KnowledgeBase(Origin origin) : origin_(origin) {
   ids_.intern(kP0Iri);
+  label_ends_.push_back(0);
 }
 
-void KnowledgeBase::set_label(Id id, std::string_view iri) {
-  if (id >= labels_.size()) {
-    labels_.resize(id + 1);
+Id KnowledgeBase::intern_stored(ipfs::CidView cid, std::string_view iri) {
+  const Id id = ids_.intern(cid.bytes());
+  if (id == label_ends_.size()) {
+    append_to(labels_, iri);
+    label_ends_.push_back(labels_.size());
   }
-  labels_[id] = iri;
+  return id;
 }
 
 void KnowledgeBase::append(const Expression& expression) {
@@ -22,17 +25,27 @@ void KnowledgeBase::append(const Expression& expression) {
                       .first_change = changes_.size(),
                       .added_count = static_cast<std::uint32_t>(expression.added.size()),
                       .removed_count = static_cast<std::uint32_t>(expression.removed.size())});
-  changes_.insert(changes_.end(), expression.added.begin(), expression.added.end());
-  changes_.insert(changes_.end(), expression.removed.begin(), expression.removed.end());
+  append_to(changes_, expression.added);
+  append_to(changes_, expression.removed);
 }
 
 std::string_view KnowledgeBase::iri(Id id) const {
-  return id < labels_.size() && !labels_[id].empty() ? labels_[id] : ids_[id];
+  if (id == kP0 || origin_ != Origin::blocks) {
+    return ids_[id];
+  }
+  return {labels_.data() + label_ends_[id - 1], labels_.data() + label_ends_[id]};
+}
+
+std::string KnowledgeBase::name(Id id) const {
+  if (id == kP0 || origin_ != Origin::blocks) {
+    return std::string(ids_[id]);
+  }
+  return ipfs::CidView::from_bytes(ids_[id]).value().to_string();
 }
 
 std::string KnowledgeBase::describe(Id id) const {
   const std::string shown = quote(iri(id));
-  return iri(id) == ids_[id] ? shown : shown + " (" + std::string(ids_[id]) + ")";
+  return iri(id) == ids_[id] ? shown : shown + " (" + name(id) + ")";
 }
 
 }  // namespace assay::proto

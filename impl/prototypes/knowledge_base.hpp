@@ -7,6 +7,8 @@
 #include <vector>
 
 #include "assay/base/interner.hpp"
+#include "assay/base/large_vector.hpp"
+#include "assay/ipfs/cid.hpp"
 
 // The prototype language of Hüser, "Prototypes on IPFS", section 2.1. See docs/prototypes.md.
 namespace assay::proto {
@@ -55,10 +57,10 @@ class KnowledgeBase {
 
   explicit KnowledgeBase(Origin origin = Origin::marked_text);
 
-  // These two trust their caller to pass an IRI (or a CID's text, for an id from blocks).
+  // These trust their caller to pass IRIs. Ids from blocks come from intern_stored alone.
   Id intern_id(std::string_view name) { return ids_.intern(name); }
   PropertyId intern_property(std::string_view iri) { return properties_.intern(iri); }
-  void set_label(Id id, std::string_view iri);
+  Id intern_stored(ipfs::CidView cid, std::string_view iri);
   void append(const Expression& expression);
   // `change` counts through the expression's added values, then its removed ones.
   void make_value_mutable(std::size_t index, std::size_t change) {
@@ -81,11 +83,13 @@ class KnowledgeBase {
     __builtin_prefetch(&records_[index]);
   }
 
-  // Every id that is mentioned, whether or not an expression defines it.
+  // Every id that is mentioned, whether or not an expression defines it: IRIs, or binary CIDs.
   const Interner& ids() const { return ids_; }
   const Interner& properties() const { return properties_; }
   // The id itself or, if that is a CID, its label.
   std::string_view iri(Id id) const;
+  // The id as text.
+  std::string name(Id id) const;
   // For messages: the IRI, and the CID too if there is one.
   std::string describe(Id id) const;
 
@@ -102,9 +106,10 @@ class KnowledgeBase {
   Origin origin_;
   Interner ids_;
   Interner properties_;
-  std::vector<std::string> labels_;
-  std::vector<Record> records_;
-  std::vector<Change> changes_;
+  LargeVector<char> labels_;             // End to end.
+  LargeVector<std::size_t> label_ends_;  // By Id.
+  LargeVector<Record> records_;
+  LargeVector<Change> changes_;
 };
 
 }  // namespace assay::proto

@@ -19,16 +19,16 @@ Result<std::vector<Path>> follow_refs(ObjectReader& reader,
   return paths;
 }
 
-Result<std::vector<LinkedChange>> get_changes(ObjectReader& reader, ipfs::CidView cid,
-                                              std::string_view marker) {
+Result<std::vector<LinkedChange>> get_values(ObjectReader& reader, ipfs::CidView cid,
+                                             const std::vector<ObjectReader::NamedLink>& properties,
+                                             bool may_be_all) {
   // Many properties can share one large value set, so a few blocks can stand for billions of
   // values.
   constexpr std::size_t kValuesMax = std::size_t{1} << 22;
-  ASSAY_ASSIGN(const auto properties, reader.change_set(cid, marker));
   std::vector<LinkedChange> changes;
   std::size_t value_count = 0;
   for (const auto& [property, link] : properties) {
-    ASSAY_ASSIGN(const auto refs, reader.value_set(link.cid, marker == layout::kRemoveMarker));
+    ASSAY_ASSIGN(const auto refs, reader.value_set(link.cid, may_be_all));
     value_count += refs.size();
     if (value_count > kValuesMax) {
       return fail(Errc::limit_exceeded, fmt::format("{} has more than the limit of {} values",
@@ -40,6 +40,12 @@ Result<std::vector<LinkedChange>> get_changes(ObjectReader& reader, ipfs::CidVie
   return changes;
 }
 
+Result<std::vector<LinkedChange>> get_changes(ObjectReader& reader, ipfs::CidView cid,
+                                              std::string_view marker) {
+  ASSAY_ASSIGN(const auto properties, reader.change_set(cid, marker));
+  return get_values(reader, cid, properties, marker == layout::kRemoveMarker);
+}
+
 }  // namespace
 
 const ipfs::Cid& p0_cid() {
@@ -49,6 +55,10 @@ const ipfs::Cid& p0_cid() {
     return ObjectWriter(change).p0().cid;
   }();
   return cid;
+}
+
+bool is_split(const ipfs::DagPbView& node) {
+  return !node.links.empty() && shards::prefix_of(node.links.front());
 }
 
 bool is_tunnel(const ipfs::DagPbView& node) {
@@ -66,6 +76,16 @@ Result<LinkedExpression> get_expression(const ipfs::BlockSource& blocks, const i
   ASSAY_ASSIGN(expression.base, reader.ref(links.base));
   ASSAY_ASSIGN(expression.added, get_changes(reader, links.add, layout::kAddMarker));
   ASSAY_ASSIGN(expression.removed, get_changes(reader, links.remove, layout::kRemoveMarker));
+  return expression;
+}
+
+Result<LinkedExpression> get_stored_prototype(const ipfs::BlockSource& blocks,
+                                              const ipfs::Cid& cid) {
+  ObjectReader reader(blocks);
+  ASSAY_ASSIGN(const std::string_view iri, reader.label(cid));
+  ASSAY_ASSIGN(const auto properties, reader.named_links());
+  LinkedExpression expression = {.iri = std::string(iri)};
+  ASSAY_ASSIGN(expression.added, get_values(reader, cid, properties, false));
   return expression;
 }
 

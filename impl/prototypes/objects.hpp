@@ -15,6 +15,8 @@ namespace assay::proto {
 
 const ipfs::Cid& p0_cid();
 
+// Whether an object was too large for a block, so that its links lead to shards.
+bool is_split(const ipfs::DagPbView& node);
 // Whether the target of a ref stands for a mutable link, and where that leads.
 bool is_tunnel(const ipfs::DagPbView& node);
 Result<MutablePath> tunnel_target(const ipfs::DagPbView& node);
@@ -42,6 +44,9 @@ struct LinkedKnowledgeBase {
 
 // P_0, which has no base, reads as its own base.
 Result<LinkedExpression> get_expression(const ipfs::BlockSource& blocks, const ipfs::Cid& cid);
+// An object of Mapping::fixpoints, as an expression that adds its values to P_0.
+Result<LinkedExpression> get_stored_prototype(const ipfs::BlockSource& blocks,
+                                              const ipfs::Cid& cid);
 // The IRI of an expression, having checked its own block only.
 Result<std::string> get_label(const ipfs::BlockSource& blocks, const ipfs::Cid& cid);
 Result<LinkedKnowledgeBase> get_knowledge_base(const ipfs::BlockSource& blocks,

@@ -17,14 +17,25 @@ constexpr std::string_view kIpfs = "/ipfs/";
 constexpr std::string_view kIpns = "/ipns/";
 constexpr std::string_view kSlots = "/prototypes/";
 
+// Nearly every path names the peer of the one before, and base58 is slow to read.
+const Result<ipfs::PeerId>& parse_peer(std::string_view text) {
+  thread_local std::string last_text;
+  thread_local Result<ipfs::PeerId> last_peer = ipfs::PeerId::parse(last_text);
+  if (text != last_text) {
+    last_text = text;
+    last_peer = ipfs::PeerId::parse(text);
+  }
+  return last_peer;
+}
+
 }  // namespace
 
 Result<MutablePath> MutablePath::parse(std::string_view text) {
   const std::size_t peer_end = text.find('/', kIpns.size());
   if (text.starts_with(kIpns) && peer_end != std::string_view::npos &&
       text.substr(peer_end).starts_with(kSlots)) {
-    const Result<ipfs::PeerId> peer =
-        ipfs::PeerId::parse(text.substr(kIpns.size(), peer_end - kIpns.size()));
+    const Result<ipfs::PeerId>& peer =
+        parse_peer(text.substr(kIpns.size(), peer_end - kIpns.size()));
     const std::optional<std::uint64_t> slot =
         parse_link_number(text.substr(peer_end + kSlots.size()));
     if (peer && slot) {
@@ -37,7 +48,11 @@ Result<MutablePath> MutablePath::parse(std::string_view text) {
 }
 
 std::string MutablePath::to_string() const {
-  return fmt::format("{}{}{}{}", kIpns, peer.to_string(), kSlots, slot);
+  return slots_path(peer) + std::to_string(slot);
+}
+
+std::string slots_path(const ipfs::PeerId& peer) {
+  return fmt::format("{}{}{}", kIpns, peer.to_string(), kSlots);
 }
 
 Result<ipfs::Cid> parse_immutable_path(std::string_view text) {

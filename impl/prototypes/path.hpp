@@ -23,6 +23,9 @@ struct MutablePath {
   bool operator==(const MutablePath&) const = default;
 };
 
+// What a slot's number follows in a mutable path. A peer's text is slow to make.
+std::string slots_path(const ipfs::PeerId& peer);
+
 // Where an expression is, for good or for now.
 using Path = std::variant<ipfs::Cid, MutablePath>;
 

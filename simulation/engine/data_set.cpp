@@ -12,7 +12,7 @@
 namespace assay::simulation {
 namespace {
 
-// Well past what fits in a directory, and each reader holds a copy.
+// Each reader holds a copy.
 constexpr std::size_t kDataSetMaxBytes = 256 << 20;
 
 datasets::PrototypeSet generate(const Scenario::Data& data) {

@@ -33,8 +33,9 @@ struct ComputeTimes {
   double fixpoint_s = 0;
 };
 
-ComputeTimes compute_times(const Scenario::Compute& prices, const proto::KnowledgeBase& source,
+ComputeTimes compute_times(const Scenario& scenario, const proto::KnowledgeBase& source,
                            std::size_t facts) {
+  const Scenario::Compute& prices = scenario.compute;
   std::size_t links = 0;
   for (std::size_t index = 0; index < source.size(); ++index) {
     links += 1 + source[index].added.size() + source[index].removed.size();
@@ -42,6 +43,11 @@ ComputeTimes compute_times(const Scenario::Compute& prices, const proto::Knowled
   const auto seconds = [](double price_ns, std::size_t count) {
     return price_ns * static_cast<double>(count) / 1e9;
   };
+  if (proto::parse_mapping(scenario.data.mapping) == proto::Mapping::fixpoints) {
+    // The publisher derives the facts, and each becomes a link.
+    return {seconds(prices.fixpoint_ns_per_fact + prices.import_ns_per_link, facts),
+            seconds(prices.freeze_ns_per_link, facts), 0};
+  }
   return {seconds(prices.import_ns_per_link, links), seconds(prices.freeze_ns_per_link, links),
           seconds(prices.fixpoint_ns_per_fact, facts)};
 }
@@ -200,7 +206,7 @@ class Experiment {
     const bool is_direct = workload_.publishing == "direct";
     stored_ = node.publish_knowledge_base(
         version->data.knowledge_base,
-        {std::string(kKnowledgeBaseName), version->data.mutable_members},
+        {std::string(kKnowledgeBaseName), version->data.mutable_members, strategy_.mapping},
         is_direct ? node::Publishing::direct : node::Publishing::batch, done);
     if (!stored_) {
       scheduler_.stop();
@@ -295,10 +301,12 @@ Result<Measurements> run_plan(const Plan& plan, const Stage& stage) {
   reports::Progress progress("Simulation", count_attempts(plan.scenario));
   Measurements all{plan.scenario};
   for (const std::string& resolver : resolvers) {
-    const auto* strategy = std::ranges::find(node::kStrategies, resolver, &node::Strategy::name);
+    node::Strategy strategy =
+        *std::ranges::find(node::kStrategies, resolver, &node::Strategy::name);
+    strategy.mapping = proto::parse_mapping(plan.scenario.data.mapping).value();
     const std::unique_ptr<EventScheduler> scheduler = stage.make_scheduler();
     ASSAY_ASSIGN(std::vector<Measured> rounds,
-                 Experiment(plan, *strategy, *scheduler, stage.trace, progress).run());
+                 Experiment(plan, strategy, *scheduler, stage.trace, progress).run());
     for (Measured& measured : rounds) {
       // Publishing owes nothing to the resolver.
       if (resolver == resolvers.front()) {
@@ -320,7 +328,7 @@ Result<Measurements> run(const Stage& stage) {
   ASSAY_ASSIGN(const Version earlier, Version::of({std::move(draft)}));
   const Scenario fitted = fitted_to(stage.scenario, stage.population.live_count());
   const ComputeTimes compute =
-      compute_times(fitted.compute, current.data.knowledge_base, current.answer.fact_count());
+      compute_times(fitted, current.data.knowledge_base, current.answer.fact_count());
   return in_file(
       stage.scenario.data.file,
       run_plan({fitted, stage.population, current, earlier, compute, stage.random.next()}, stage));

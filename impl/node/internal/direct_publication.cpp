@@ -26,7 +26,7 @@ std::size_t DirectPublication::step_count() const {
 
 Result<void> DirectPublication::edit(proto::Editor& editor) const {
   // The mutable links that have been stored name these very slots.
-  if (editor.directory().slots.size() + 1 != imported_.first_slot + steps_taken_) {
+  if (editor.slot_count() + 1 != imported_.first_slot + steps_taken_) {
     return fail(Errc::invalid, "the directory changed while a knowledge base was being published");
   }
   if (steps_taken_ < imported_.expressions.size()) {

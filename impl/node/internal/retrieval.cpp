@@ -4,14 +4,39 @@
 
 #include "assay/prototypes/freeze.hpp"
 #include "assay/prototypes/internal/layout.hpp"
+#include "assay/prototypes/internal/other_mappings.hpp"
 
 namespace assay::node {
 namespace {
+
+constexpr std::size_t kDirectoryPartsMax = std::size_t{1} << 16;
 
 Failure over_limit(std::size_t limit, std::string_view unit) {
   return fail(Errc::limit_exceeded,
               fmt::format("the knowledge base needs more than the limit of {} {}", limit, unit));
 }
+
+// Has one block at most, and notes which other is asked for.
+class OneBlock final : public ipfs::BlockSource {
+ public:
+  OneBlock(ByteView multihash, ByteView data) : multihash_(multihash), data_(data) {}
+
+  std::optional<ByteView> find_multihash(ByteView multihash) const override {
+    if (multihash == multihash_) {
+      return data_;
+    }
+    missed_ = multihash;
+    return std::nullopt;
+  }
+
+  // Prototype objects have CIDv0s, which are bare multihashes.
+  Result<ipfs::Cid> missed() const { return ipfs::Cid::from_bytes(missed_); }
+
+ private:
+  ByteView multihash_;
+  ByteView data_;
+  mutable Bytes missed_;
+};
 
 }  // namespace
 
@@ -92,7 +117,7 @@ void Retrieval::visit(ipfs::CidView cid, Role role, Owner* owner) {
   std::uint16_t& roles = visited_roles_[step.cid];
   const auto bit = static_cast<std::uint16_t>(1U << static_cast<unsigned>(role));
   // Peers can have parts of their directories in common, and each counts its own.
-  if ((roles & bit) == 0 || role == Role::directory || role == Role::directory_part) {
+  if ((roles & bit) == 0 || role <= Role::slot_shard) {
     roles |= bit;
     ready_.push_back(std::move(step));
   }
@@ -102,25 +127,28 @@ Result<void> Retrieval::read(const Step& step, ByteView data, const ipfs::BlockS
   if (!node_view_.decode(data)) {
     node_view_ = {};
   }
+  // A shard stands for part of the object that links to it.
+  const bool is_split = proto::is_split(node_view_);
   switch (step.role) {
     case Role::directory:
     case Role::directory_part:
-      read_directory_part(step, blocks);
-      break;
-    case Role::knowledge_base:
-      visit_links(Role::member_ref, step.owner);
-      break;
-    case Role::member:
-      for (const ipfs::DagPbLinkView& link : node_view_.links) {
-        const bool is_base = link.name == proto::layout::kBaseLink;
-        visit(link.cid, is_base ? Role::ref : Role::change_set, step.owner);
+    case Role::slot_list:
+      return read_directory_part(step, blocks);
+    case Role::slot_shard:
+      for (const SlotLink& link : std::exchange(step.owner->waiting_for_shard[step.cid], {})) {
+        reach(*step.owner, link, step.cid.bytes(), data);
       }
       break;
+    case Role::knowledge_base:
+      visit_links(is_split ? step.role : Role::member_ref, step.owner);
+      break;
+    case Role::member:
+      return read_member(step);
     case Role::change_set:
-      visit_links(Role::value_set, step.owner);
+      visit_links(is_split ? step.role : Role::value_set, step.owner);
       break;
     case Role::value_set:
-      visit_links(Role::ref, step.owner);
+      visit_links(is_split ? step.role : Role::ref, step.owner);
       break;
     case Role::member_ref:
     case Role::ref:
@@ -137,6 +165,42 @@ void Retrieval::visit_links(Role role, Owner* owner) {
   }
 }
 
+Result<void> Retrieval::read_member(const Step& step) {
+  if (strategy_.mapping == proto::Mapping::fixpoints) {
+    visit(step.cid, Role::change_set, step.owner);
+    return {};
+  }
+  if (strategy_.mapping != proto::Mapping::standard) {
+    return read_json_member(step);
+  }
+  for (const ipfs::DagPbLinkView& link : node_view_.links) {
+    const bool is_base = link.name == proto::layout::kBaseLink;
+    visit(link.cid, is_base ? Role::ref : Role::change_set, step.owner);
+  }
+  return {};
+}
+
+Result<void> Retrieval::read_json_member(const Step& step) {
+  const auto form = proto::parse_json_form(node_view_.data.value_or(""));
+  if (!form) {
+    return {};
+  }
+  std::vector<proto::Path> paths = {form->own.base};
+  for (const auto* changes : {&form->own.added, &form->own.removed}) {
+    for (const proto::LinkedChange& change : *changes) {
+      paths.insert(paths.end(), change.values.begin(), change.values.end());
+    }
+  }
+  for (const proto::Path& path : paths) {
+    if (const auto* slot = std::get_if<proto::MutablePath>(&path)) {
+      ASSAY_TRY(follow(*slot, Role::referred));
+    } else if (const auto& cid = std::get<ipfs::Cid>(path); cid != proto::p0_cid()) {
+      visit(cid, Role::referred, step.owner);
+    }
+  }
+  return {};
+}
+
 Result<void> Retrieval::read_ref(const Step& step) {
   const Role role = step.role == Role::member_ref ? Role::member : Role::referred;
   if (!proto::is_tunnel(node_view_)) {
@@ -144,31 +208,42 @@ Result<void> Retrieval::read_ref(const Step& step) {
     return {};
   }
   const Result<proto::MutablePath> path = proto::tunnel_target(node_view_);
-  if (!path) {
-    return {};
-  }
-  const bool is_known = owners_.contains(path->peer);
+  return path ? follow(*path, role) : Result<void>();
+}
+
+Result<void> Retrieval::follow(const proto::MutablePath& path, Role role) {
+  const bool is_known = owners_.contains(path.peer);
   if (!is_known && owners_.size() >= limits_.names_max) {
     return over_limit(limits_.names_max, "peers' names");
   }
-  Owner& owner = meet(path->peer);
+  Owner& owner = meet(path.peer);
   if (is_known && role == Role::member && strategy_.looks_up_each_member) {
-    lookups_.push_back({&owner, SlotLink{path->slot, role}});
+    lookups_.push_back({&owner, SlotLink{path.slot, role}});
   } else {
-    reach(owner, {path->slot, role});
+    reach(owner, {path.slot, role});
   }
   return {};
 }
 
-void Retrieval::read_directory_part(const Step& step, const ipfs::BlockSource& blocks) {
+// The shards of the slots are left until a link needs them.
+Result<void> Retrieval::read_directory_part(const Step& step, const ipfs::BlockSource& blocks) {
   constexpr std::size_t kDirectoryParts = 2;
   Owner& owner = *step.owner;
-  if (step.role == Role::directory && node_view_.links.size() == kDirectoryParts) {
-    owner.parts_missing += kDirectoryParts;
-    visit_links(Role::directory_part, &owner);
+  const bool is_root = step.role == Role::directory && node_view_.links.size() == kDirectoryParts;
+  if (is_root || (step.role == Role::directory_part && proto::is_split(node_view_))) {
+    for (const ipfs::DagPbLinkView& link : node_view_.links) {
+      const bool is_slots = link.name == proto::layout::kSlotsLink;
+      visit(link.cid, is_slots ? Role::slot_list : Role::directory_part, &owner);
+    }
+    owner.parts_missing += node_view_.links.size();
+    // These may repeat, so a few shared shards could stand for any number.
+    directory_parts_ += node_view_.links.size();
+    if (directory_parts_ > kDirectoryPartsMax) {
+      return over_limit(kDirectoryPartsMax, "blocks of names in directories");
+    }
   }
   if (--owner.parts_missing > 0) {
-    return;
+    return {};
   }
   const auto& directory = owner.directory.emplace(proto::Directory::read(blocks, **owner.root));
   const auto* named = std::get_if<NamedKnowledgeBase>(&address_);
@@ -180,6 +255,7 @@ void Retrieval::read_directory_part(const Step& step, const ipfs::BlockSource& b
   for (const SlotLink& link : std::exchange(owner.waiting, {})) {
     reach(owner, link);
   }
+  return {};
 }
 
 Retrieval::Owner& Retrieval::meet(const ipfs::PeerId& peer) {
@@ -190,13 +266,24 @@ Retrieval::Owner& Retrieval::meet(const ipfs::PeerId& peer) {
   return entry->second;
 }
 
-void Retrieval::reach(Owner& owner, const SlotLink& link) {
+void Retrieval::reach(Owner& owner, const SlotLink& link, ByteView shard_cid, ByteView shard) {
   if (!owner.directory) {
     owner.waiting.push_back(link);
-  } else if (const Result<proto::Directory>& directory = *owner.directory) {
-    if (const Result<ipfs::Cid> expression = directory->slot(link.slot)) {
-      visit(*expression, link.role, &owner);
+    return;
+  }
+  const Result<proto::Directory>& directory = *owner.directory;
+  if (!directory) {
+    return;
+  }
+  const OneBlock source(shard_cid, shard);
+  if (const Result<ipfs::Cid> expression = directory->slot(source, link.slot)) {
+    visit(*expression, link.role, &owner);
+  } else if (const Result<ipfs::Cid> missed = source.missed()) {
+    std::vector<SlotLink>& waiting = owner.waiting_for_shard[*missed];
+    if (waiting.empty()) {
+      visit(*missed, Role::slot_shard, &owner);
     }
+    waiting.push_back(link);
   }
 }
 
@@ -296,7 +383,7 @@ Result<Resolved> Retrieval::freeze() const {
   } else {
     resolved.cid = std::get<ipfs::Cid>(address_);
   }
-  ASSAY_ASSIGN(resolved.frozen, proto::freeze(resolver, resolved.cid));
+  ASSAY_ASSIGN(resolved.frozen, proto::freeze(resolver, resolved.cid, strategy_.mapping));
   return resolved;
 }
 

@@ -30,6 +30,8 @@ class Retrieval {
   enum class Role : std::uint8_t {
     directory,
     directory_part,
+    slot_list,
+    slot_shard,
     knowledge_base,
     member_ref,
     member,
@@ -51,6 +53,7 @@ class Retrieval {
     std::size_t parts_missing = 0;
     std::optional<Result<proto::Directory>> directory;
     std::vector<SlotLink> waiting;  // For the directory.
+    std::map<ipfs::Cid, std::vector<SlotLink>> waiting_for_shard;
   };
 
   struct Step {
@@ -71,11 +74,14 @@ class Retrieval {
   void visit(ipfs::CidView cid, Role role, Owner* owner);
   Result<void> read(const Step& step, ByteView data, const ipfs::BlockSource& blocks);
   void visit_links(Role role, Owner* owner);
+  Result<void> read_member(const Step& step);
+  Result<void> read_json_member(const Step& step);
   Result<void> read_ref(const Step& step);
-  void read_directory_part(const Step& step, const ipfs::BlockSource& blocks);
+  Result<void> follow(const proto::MutablePath& path, Role role);
+  Result<void> read_directory_part(const Step& step, const ipfs::BlockSource& blocks);
 
   Owner& meet(const ipfs::PeerId& peer);
-  void reach(Owner& owner, const SlotLink& link);
+  void reach(Owner& owner, const SlotLink& link, ByteView shard_cid = {}, ByteView shard = {});
   void start_lookups();
   void look_up(const NameLookup& lookup);
   void connect_to(const ipfs::PeerId& owner);
@@ -103,6 +109,7 @@ class Retrieval {
   ipfs::DagPbView node_view_;
   std::map<ipfs::PeerId, Owner> owners_;
   std::deque<NameLookup> lookups_;
+  std::size_t directory_parts_ = 0;
   std::size_t lookups_in_flight_ = 0;
   std::optional<Error> failure_;
 

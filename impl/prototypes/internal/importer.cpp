@@ -30,10 +30,11 @@ void sort_few(std::vector<std::uint64_t>& numbers) {
 }  // namespace
 
 Importer::Importer(const KnowledgeBase& knowledge_base, const Lineage& lineage,
-                   MutablePath first_slot, ObjectWriter& writer)
+                   MutablePath first_slot, Mapping mapping, ObjectWriter& writer)
     : base_(knowledge_base),
       lineage_(lineage),
       first_slot_(std::move(first_slot)),
+      mapping_(mapping),
       writer_(writer),
       property_rank_(base_.properties().size()),
       expressions_(base_.size()),
@@ -51,12 +52,36 @@ Importer::Importer(const KnowledgeBase& knowledge_base, const Lineage& lineage,
   }
 }
 
+void Importer::prefetch(Index index) const {
+  __builtin_prefetch(&expressions_[index]);
+  __builtin_prefetch(base_.iri(base_[index].id).data());
+}
+
 void Importer::write(Index index) {
+  if (mapping_ != Mapping::standard) {
+    expressions_[index] = write_in_other_mapping(index);
+    return;
+  }
   const Expression expression = base_[index];
   const Object add = change_set(expression.added, layout::kAddMarker);
   const Object remove = change_set(expression.removed, layout::kRemoveMarker);
   expressions_[index] =
       writer_.expression(base_.iri(expression.id), add, ref(key_of(expression.base)), remove);
+}
+
+Object Importer::write_in_other_mapping(Index index) {
+  if (mapping_ == Mapping::fixpoints) {
+    group(base_[index].added);
+    return writer_.named(properties_, base_.iri(base_[index].id));
+  }
+  if (!json_forms_) {
+    json_forms_.emplace(base_, lineage_, [this](Index target, bool is_mutable) {
+      return is_mutable ? Path(MutablePath{first_slot_.peer, first_slot_.slot + target})
+                        : Path(expressions_[target].cid);
+    });
+  }
+  return writer_.named({}, mapping_ == Mapping::light_object ? json_forms_->light(index)
+                                                             : json_forms_->single(index));
 }
 
 const Object& Importer::tunnel(Index index) {
@@ -88,6 +113,11 @@ const Object& Importer::ref(RefKey key) {
 }
 
 Object Importer::change_set(std::span<const Change> changes, std::string_view marker) {
+  group(changes);
+  return writer_.change_set(properties_, marker);
+}
+
+void Importer::group(std::span<const Change> changes) {
   // With the property's rank above the key, one sort groups the values and orders the groups.
   ranked_changes_.clear();
   for (const Change& change : changes) {
@@ -107,7 +137,6 @@ Object Importer::change_set(std::span<const Change> changes, std::string_view ma
     }
     properties_.push_back({.name = link_names_[rank], .object = &value_set(keys_)});
   }
-  return writer_.change_set(properties_, marker);
 }
 
 const Object& Importer::value_set(std::span<const RefKey> keys) {

@@ -6,8 +6,10 @@
 #include <optional>
 #include <vector>
 
+#include "assay/base/large_vector.hpp"
 #include "assay/prototypes/internal/lineage.hpp"
 #include "assay/prototypes/internal/object_writer.hpp"
+#include "assay/prototypes/internal/other_mappings.hpp"
 
 namespace assay::proto {
 
@@ -17,10 +19,13 @@ class Importer {
  public:
   // The expressions get slots in their order, from `first_slot` on.
   Importer(const KnowledgeBase& knowledge_base, const Lineage& lineage, MutablePath first_slot,
-           ObjectWriter& writer);
+           Mapping mapping, ObjectWriter& writer);
 
   // Whatever the expression links to immutably must have been written.
   void write(Index index);
+
+  // A hint that `write(index)` comes soon.
+  void prefetch(Index index) const;
 
   const Object& expression(Index index) const { return expressions_[index]; }
   const Object& tunnel(Index index);
@@ -32,7 +37,10 @@ class Importer {
 
   static RefKey key_of(Link link);
   const Object& ref(RefKey key);
+  Object write_in_other_mapping(Index index);
   Object change_set(std::span<const Change> changes, std::string_view marker);
+  // Sets properties_ to the changes' value sets.
+  void group(std::span<const Change> changes);
   // `keys` is sorted, with no repeats.
   const Object& value_set(std::span<const RefKey> keys);
   const Object* keep(Object object) { return &shared_.emplace_back(std::move(object)); }
@@ -40,13 +48,15 @@ class Importer {
   const KnowledgeBase& base_;
   const Lineage& lineage_;
   MutablePath first_slot_;
+  Mapping mapping_;
   ObjectWriter& writer_;
+  std::optional<JsonForms> json_forms_;
 
   // Properties in the order of their link names.
   std::vector<std::string> link_names_;
   std::vector<std::uint32_t> property_rank_;
 
-  std::vector<Object> expressions_;
+  LargeVector<Object> expressions_;
   std::deque<Object> shared_;  // Owns what the next four point to.
   std::vector<const Object*> tunnels_;
   std::vector<const Object*> single_value_sets_;                      // By RefKey.

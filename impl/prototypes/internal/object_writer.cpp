@@ -1,11 +1,14 @@
 #include "assay/prototypes/internal/object_writer.hpp"
 
-#include <absl/container/inlined_vector.h>
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
+#include <charconv>
 #include <map>
+#include <ranges>
 
+#include "assay/base/sort_by_bytes.hpp"
 #include "assay/base/text.hpp"
 #include "assay/prototypes/internal/layout.hpp"
 #include "assay/prototypes/knowledge_base.hpp"
@@ -22,30 +25,6 @@ std::size_t next_in_text_order(std::size_t number, std::size_t last) {
     number /= 10;
   }
   return number + 1;
-}
-
-// The first eight bytes, as a number that orders as they do.
-std::uint64_t leading_bytes(ByteView bytes) {
-  std::uint64_t number = 0;
-  for (std::size_t index = 0; index < sizeof(number); ++index) {
-    number = number << 8 | (index < bytes.size() ? static_cast<std::uint8_t>(bytes[index]) : 0);
-  }
-  return number;
-}
-
-// A knowledge base has thousands of members, scattered in memory. Their leading bytes are fetched
-// once, and nearly always decide.
-void sort_by_binary_cid(std::vector<const Object*>& refs) {
-  using Keyed = std::pair<std::uint64_t, const Object*>;
-  absl::InlinedVector<Keyed, 8> keyed;
-  for (const Object* ref : refs) {
-    keyed.emplace_back(leading_bytes(ref->cid.bytes()), ref);
-  }
-  std::sort(keyed.begin(), keyed.end(), [](const Keyed& one, const Keyed& other) {
-    return one.first != other.first ? one.first < other.first
-                                    : one.second->cid.bytes() < other.second->cid.bytes();
-  });
-  std::ranges::transform(keyed, refs.begin(), &Keyed::second);
 }
 
 }  // namespace
@@ -68,20 +47,27 @@ Object ObjectWriter::all_marker() {
 Object ObjectWriter::tunnel(const MutablePath& path) {
   if (path.peer != tunnel_peer_) {
     tunnel_peer_ = path.peer;
-    tunnel_prefix_ = path.to_string();
-    tunnel_prefix_.resize(tunnel_prefix_.rfind('/') + 1);
+    tunnel_prefix_ = slots_path(path.peer);
   }
   return finish(tunnel_prefix_ + std::to_string(path.slot));
 }
 
 Object ObjectWriter::numbered(std::vector<const Object*>& refs, std::string_view data) {
-  sort_by_binary_cid(refs);
+  sort_by_bytes(refs, [](const Object* ref) { return ref->cid.bytes(); });
   const auto same_cid = [](const Object* one, const Object* other) {
     return one->cid == other->cid;
   };
   refs.erase(std::unique(refs.begin(), refs.end(), same_cid), refs.end());
-  link_numbered(refs.size(), [&](std::size_t index) { return refs[index]; });
-  return finish(data);
+  if (std::optional<Object> flat = run_if_it_fits(refs, 1, data)) {
+    return std::move(*flat);
+  }
+  const auto key_at = [&](std::size_t index) { return shards::ref_key(refs[index]->cid); };
+  const auto leaf = [&](std::size_t begin, std::size_t end) {
+    return end - begin > shards::kLeafLinksMax
+               ? std::nullopt
+               : run_if_it_fits(std::span(refs).subspan(begin, end - begin), 1, shards::kMarker);
+  };
+  return split({key_at, leaf}, 0, refs.size(), data);
 }
 
 Object ObjectWriter::change_set(std::span<const NamedObject> properties, std::string_view marker) {
@@ -92,10 +78,33 @@ Object ObjectWriter::change_set(std::span<const NamedObject> properties, std::st
     }
     return *empty_set;
   }
-  for (const NamedObject& property : properties) {
-    link(property.name, *property.object);
+  return named(properties, marker);
+}
+
+Object ObjectWriter::named(std::span<const NamedObject> links,
+                           const std::optional<ByteView>& data) {
+  if (std::optional<Object> flat = named_if_it_fits(links, data)) {
+    return std::move(*flat);
   }
-  return finish(marker);
+  std::vector<std::pair<std::string, std::size_t>> keyed;  // With each link's place.
+  keyed.reserve(links.size());
+  for (const NamedObject& each : links) {
+    keyed.emplace_back(shards::name_key(each.name), keyed.size());
+  }
+  std::ranges::sort(keyed);
+  const auto key_at = [&](std::size_t index) { return keyed[index].first; };
+  const auto leaf = [&](std::size_t begin, std::size_t end) -> std::optional<Object> {
+    if (end - begin > shards::kLeafLinksMax) {
+      return std::nullopt;
+    }
+    std::vector<NamedObject> part;
+    for (std::size_t index = begin; index < end; ++index) {
+      part.push_back(links[keyed[index].second]);
+    }
+    std::ranges::sort(part, {}, &NamedObject::name);
+    return named_if_it_fits(part, shards::kMarker);
+  };
+  return split({key_at, leaf}, 0, links.size(), data);
 }
 
 Object ObjectWriter::expression(std::string_view iri, const Object& add, const Object& base,
@@ -111,50 +120,96 @@ Object ObjectWriter::empty_expression(std::string_view iri) {
   return expression(iri, *empty_add_set_, base, *empty_remove_set_);
 }
 
-Object ObjectWriter::directory(const Directory& directory) {
-  const auto is_vacant = [](const Object& slot) { return slot.cid == vacant_slot().cid; };
-  if (std::ranges::any_of(directory.slots, is_vacant)) {
-    finish(std::nullopt);
-  }
-  link_numbered(directory.slots.size(), [&](std::size_t index) { return &directory.slots[index]; });
-  const Object slots = finish(std::nullopt);
-
+Result<Object> ObjectWriter::directory(Directory& directory) {
+  ASSAY_ASSIGN(const Object slots, directory.slots.write(change_, *this));
   std::map<std::string, const Object*> by_link_name;
   for (const auto& [name, object] : directory.knowledge_bases) {
     by_link_name.emplace(encode_name(name), &object);
   }
+  std::vector<NamedObject> names;
+  names.reserve(by_link_name.size());
   for (const auto& [name, object] : by_link_name) {
-    link(name, *object);
+    names.push_back({name, object});
   }
-  const Object knowledge_bases = finish(std::nullopt);
-
-  link(layout::kKnowledgeBasesLink, knowledge_bases);
+  link(layout::kKnowledgeBasesLink, named(names, std::nullopt));
   link(layout::kSlotsLink, slots);
-  return finish(std::nullopt);
+  Object root = finish(std::nullopt);
+  ASSAY_TRY(outcome_);
+  return root;
 }
 
-template <class ObjectAt>
-void ObjectWriter::link_numbered(std::size_t count, ObjectAt object_at) {
-  std::size_t number = 1;
-  for (std::size_t written = 0; written < count; ++written) {
-    link(std::to_string(number), *object_at(number - 1));
-    number = next_in_text_order(number, count);
+std::optional<Object> ObjectWriter::run_if_it_fits(std::span<const Object* const> targets,
+                                                   std::uint64_t first,
+                                                   const std::optional<ByteView>& data) {
+  constexpr std::size_t kPrefetchDistance = 8;
+  if (targets.size() > shards::kFlatLinksMax) {
+    return std::nullopt;
   }
+  std::uint64_t number = first;
+  for (std::size_t written = 0; written < targets.size(); ++written) {
+    __builtin_prefetch(targets[std::min(written + kPrefetchDistance, targets.size() - 1)]);
+    std::array<char, 20> digits;
+    link({digits.data(), std::to_chars(digits.begin(), digits.end(), number).ptr},
+         *targets[number - first]);
+    // A run that starts later is a page of slots, whose numbers are all equally long.
+    number = first == 1 ? next_in_text_order(number, targets.size()) : number + 1;
+  }
+  return finish_if_it_fits(data);
+}
+
+Object ObjectWriter::split(const Keyed& list, std::size_t begin, std::size_t end,
+                           const std::optional<ByteView>& data) {
+  if (end - begin < 2) {
+    return refuse(data);
+  }
+  const std::string first_key = list.key_at(begin);
+  const std::string last_key = list.key_at(end - 1);
+  const std::size_t digits = std::ranges::mismatch(first_key, last_key).in1 - first_key.begin() + 1;
+  std::vector<std::pair<std::string, Object>> children;
+  while (begin < end) {
+    const std::string prefix = list.key_at(begin).substr(0, digits);
+    const std::size_t stop = *std::ranges::partition_point(
+        std::views::iota(begin, end),
+        [&](std::size_t index) { return list.key_at(index).starts_with(prefix); });
+    std::optional<Object> leaf = list.leaf(begin, stop);
+    children.emplace_back(std::string(shards::kLinkPrefix) + prefix,
+                          leaf ? std::move(*leaf) : split(list, begin, stop, shards::kMarker));
+    begin = stop;
+  }
+  for (const auto& [name, child] : children) {
+    link(name, child);
+  }
+  return finish(data);
+}
+
+std::optional<Object> ObjectWriter::named_if_it_fits(std::span<const NamedObject> links,
+                                                     const std::optional<ByteView>& data) {
+  for (const NamedObject& each : links) {
+    link(each.name, *each.object);
+  }
+  return finish_if_it_fits(data);
+}
+
+std::optional<Object> ObjectWriter::finish_if_it_fits(const std::optional<ByteView>& data) {
+  const Result<ipfs::BlockView> block = ipfs::BlockView::hash_v0(encoder_.finish(data));
+  if (!block) {
+    return std::nullopt;
+  }
+  change_.put(*block);
+  return Object{.cid = block->cid(), .tsize = std::min(encoder_.tsize(), layout::kTsizeMax)};
 }
 
 Object ObjectWriter::finish(const std::optional<ByteView>& data) {
-  const ByteView bytes = encoder_.finish(data);
-  const Result<ipfs::BlockView> block = ipfs::BlockView::hash_v0(bytes);
-  if (block) {
-    change_.put(*block);
-    return {.cid = block->cid(), .tsize = std::min(encoder_.tsize(), layout::kTsizeMax)};
-  }
+  std::optional<Object> object = finish_if_it_fits(data);
+  return object ? std::move(*object) : refuse(data);
+}
+
+Object ObjectWriter::refuse(const std::optional<ByteView>& data) {
   if (outcome_) {
     outcome_ = fail(
         Errc::limit_exceeded,
-        fmt::format("{} would be a block of {} bytes, and the limit is {} (about 43,000 links)",
-                    data ? "the object " + quote(*data) : "the directory", bytes.size(),
-                    ipfs::kBlockMaxBytes));
+        fmt::format("{} holds text that is too long for a block of {} bytes",
+                    data ? "the object " + quote(*data) : "the directory", ipfs::kBlockMaxBytes));
   }
   return vacant_slot();
 }
