@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "bench/memory.hpp"
+
 namespace assay::bench {
 namespace {
 
@@ -15,6 +17,24 @@ std::string system_of(const Group& group) {
 }
 
 }  // namespace
+
+Trial::Lap::Lap(Trial& trial) : trial_(trial) {
+  if (trial.watches_memory_ && !trial.held_before_bytes_) {
+    trial.held_before_bytes_ = reset_peak_memory();
+  }
+  start_ = Clock::now();
+}
+
+Trial::Lap::~Lap() {
+  trial_.add_seconds(std::chrono::duration<double>(Clock::now() - start_).count());
+  if (const std::optional<std::uint64_t> before = trial_.held_before_bytes_) {
+    trial_.note_peak_memory(std::max(peak_memory(), *before) - *before);
+  }
+}
+
+void Trial::note_peak_memory(std::uint64_t bytes) {
+  peak_memory_bytes_ = std::max(peak_memory_bytes_.value_or(0), bytes);
+}
 
 Result<void> Trial::expect(bool right, std::string complaint) {
   if (right) {

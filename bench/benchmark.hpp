@@ -35,29 +35,41 @@ struct Settings {
   std::vector<std::string> impls;  // As --impl takes them.
   std::vector<std::string> files;  // The user's own inputs.
   bool quick = false;
-  double timeout_s = 30;  // For each request to a peer.
+  double timeout_s = 30;     // For each request to a peer.
+  std::uint64_t rounds = 1;  // How often the whole list is gone through.
 };
+
+// Whether the run includes the groups operations/*, which exist only to be shared with peers.
+inline bool races_operations(const Settings& settings) {
+  return !settings.impls.empty() && !settings.quick;
+}
 
 // One attempt's stopwatch. Only what passes through it is counted, so an attempt is free to set up
 // beforehand and to check its answer afterwards.
 class Trial {
  public:
+  // Watching memory disturbs the time, so only an attempt that warms up does it.
+  explicit Trial(bool watches_memory = false) : watches_memory_(watches_memory) {}
+
   // Returns what `work` returns. Several calls add up.
   template <class Work>
   decltype(auto) time(Work&& work) {
-    const Lap lap{*this};
+    const Lap lap(*this);
     return std::forward<Work>(work)();
   }
 
   // For what was measured elsewhere: by an adapter, or around a whole process.
   void add_seconds(double seconds) { seconds_ += seconds; }
-  void set_peak_memory(std::uint64_t bytes) { peak_memory_bytes_ = bytes; }
+  void add_transport_seconds(double seconds) { transport_s_ = transport_s_.value_or(0) + seconds; }
+  void note_peak_memory(std::uint64_t bytes);
   // Replaces Contender::note, where only the attempt can tell what its time includes.
   void set_note(std::string note) { note_ = std::move(note); }
 
   // Fails unless `right`, and then none of the contender's times count.
   Result<void> expect(bool right, std::string complaint);
 
+  bool watches_memory() const { return watches_memory_; }
+  std::optional<double> transport_seconds() const { return transport_s_; }
   double seconds() const { return seconds_; }
   std::optional<std::uint64_t> peak_memory_bytes() const { return peak_memory_bytes_; }
   const std::string& note() const { return note_; }
@@ -66,12 +78,19 @@ class Trial {
  private:
   using Clock = std::chrono::steady_clock;
 
-  struct Lap {
-    Trial& trial;
-    Clock::time_point start = Clock::now();
-    ~Lap() { trial.add_seconds(std::chrono::duration<double>(Clock::now() - start).count()); }
+  class Lap {
+   public:
+    explicit Lap(Trial& trial);
+    ~Lap();
+
+   private:
+    Trial& trial_;
+    Clock::time_point start_;
   };
 
+  bool watches_memory_;
+  std::optional<std::uint64_t> held_before_bytes_;  // By this process, at the first lap.
+  std::optional<double> transport_s_;
   double seconds_ = 0;
   std::optional<std::uint64_t> peak_memory_bytes_;
   std::string note_;
@@ -106,7 +125,8 @@ struct Contest {
 struct Benchmark {
   std::string input;  // Its id is "<group id>/<input>".
   // Called only if the benchmark is to run; the Contest is dropped straight afterwards. An error
-  // ends the whole command as bad input, so keep it for a user's file.
+  // ends the whole command as bad input, so keep it for a user's file. With no contenders, the
+  // benchmark is left out of the results.
   std::function<Result<Contest>(Peers&)> prepare;
   bool in_quick_run = true;  // If not, the main job reports it as skipped.
   std::vector<reports::PublishedTime> published;

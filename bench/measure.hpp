@@ -15,7 +15,7 @@ struct Effort {
   double limit_s = 10;
 };
 
-// Gives each contender one attempt to warm up, and then has Google Benchmark run their samples
+// Warms each contender up, and then has Google Benchmark run their samples
 // interleaved at random, so that a machine whose speed drifts treats them alike. An attempt too
 // slow to repeat within the limit is its own only sample. Not thread-safe.
 std::vector<reports::Timing> measure(const std::vector<Contender>& contenders,

@@ -4,36 +4,15 @@
 
 #include <algorithm>
 
-#include "conformance/implementation.hpp"
-
 namespace assay::bench {
 namespace {
 
 using conformance::Reply;
 
-// As in a conformance run.
-constexpr int kBreakdownsInARowMax = 3;
+// Once the peers have taken this long in a quick run, only those with a target are still timed.
 constexpr double kQuickBudgetSeconds = 10;
 // A fixpoint of 771,504 facts is some 25 MB of JSON, and canonical N-Quads can be more.
 constexpr std::size_t kReplyMaxBytes = std::size_t{1} << 30;
-
-bool broke_down(const Reply& reply) {
-  return reply.kind == Reply::Kind::crash || reply.kind == Reply::Kind::timeout ||
-         reply.kind == Reply::Kind::broken;
-}
-
-Failure failure_of(const Reply& reply) {
-  switch (reply.kind) {
-    case Reply::Kind::unsupported:
-      return fail(Errc::unsupported, reply.reason);
-    case Reply::Kind::timeout:
-      return fail(Errc::timed_out, reply.reason);
-    case Reply::Kind::rejected:
-      return fail(Errc::invalid, "it rejected the input: " + reply.reason);
-    default:
-      return fail(Errc::invalid, reply.reason);
-  }
-}
 
 std::string complaint_about(const Question& question, const nlohmann::json& ok) {
   try {
@@ -43,75 +22,123 @@ std::string complaint_about(const Question& question, const nlohmann::json& ok) 
   }
 }
 
+Attempt asking(Peer& peer, const Question& question, std::shared_ptr<const nlohmann::json> args) {
+  return [&peer, question, args = std::move(args),
+          pace = std::make_shared<Peer::Pace>()](Trial& trial) -> Result<void> {
+    const Reply reply = peer.time(question.operation, *args, *pace, trial);
+    if (reply.kind != Reply::Kind::ok) {
+      return failure_of(reply);
+    }
+    const std::string complaint = complaint_about(question, *reply.ok);
+    return trial.expect(complaint.empty(), complaint);
+  };
+}
+
 }  // namespace
 
-void Peers::add(std::string name, std::unique_ptr<conformance::Adapter> adapter) {
-  // Reports tell contenders apart by name.
-  const std::string wanted = name;
-  const auto has_name = [&name](const auto& peer) { return peer->name == name; };
+Peers::Peers(const Settings& settings)
+    : limits_{settings.timeout_s, kReplyMaxBytes}, quick_(settings.quick) {}
+
+// An empty name asks for the implementation's own.
+Result<std::unique_ptr<Peer>> Peers::launch(const conformance::Implementation& implementation,
+                                            const std::string& name) const {
+  Trial startup;
+  ASSAY_ASSIGN(auto adapter, startup.time([&] { return start_adapter(implementation, limits_); }));
+  const std::string& own =
+      implementation.name.empty() ? adapter->hello().name : implementation.name;
+  std::string chosen = name.empty() ? unused_name(own) : name;
+  return std::make_unique<Peer>(std::move(chosen), std::move(adapter), startup.seconds());
+}
+
+// Reports tell contenders apart by name.
+std::string Peers::unused_name(const std::string& wanted) const {
+  std::string name = wanted;
+  const auto has_name = [&name](const auto& peer) { return peer->name() == name; };
   for (int n = 2; name == reference({}).name || std::ranges::any_of(peers_, has_name); ++n) {
     name = wanted + " #" + std::to_string(n);
   }
-  peers_.push_back(std::make_unique<Peer>(Peer{std::move(name), std::move(adapter)}));
+  return name;
+}
+
+Result<void> Peers::start(const conformance::Implementation& implementation) {
+  ASSAY_ASSIGN(std::unique_ptr<Peer> peer, launch(implementation, ""));
+  peers_.push_back(std::move(peer));
+  return {};
+}
+
+Result<Peer*> Peers::own_adapter() {
+  if (!own_) {
+    ASSAY_ASSIGN(const auto chosen, conformance::choose_implementations({"reference"}));
+    ASSAY_ASSIGN(own_, launch(chosen.front(), reference({}).name));
+  }
+  return own_.get();
+}
+
+std::vector<Peer*> Peers::offering(std::string_view operation) {
+  std::vector<Peer*> found;
+  for (const std::unique_ptr<Peer>& peer : peers_) {
+    if (peer->adapter().offers(operation)) {
+      found.push_back(peer.get());
+      entered_.insert(peer.get());
+    }
+  }
+  return found;
+}
+
+bool Peers::has_time_left() const {
+  double used_s = 0;
+  for (const std::unique_ptr<Peer>& peer : peers_) {
+    used_s += peer->seconds_used();
+  }
+  return !quick_ || used_s < kQuickBudgetSeconds;
 }
 
 void Peers::enter(Contest& contest, const Question& question) {
   std::shared_ptr<const nlohmann::json> args;
-  for (const std::unique_ptr<Peer>& peer : peers_) {
-    if (std::ranges::count(peer->adapter->hello().operations, question.operation) == 0) {
-      continue;
-    }
-    peer->entered = true;
-    Contender contender{.name = peer->name, .role = reports::Role::peer};
-    if (const auto target = question.target_ratios.find(peer->name);
+  for (Peer* peer : offering(question.operation)) {
+    Contender contender{.name = peer->name(), .role = reports::Role::peer};
+    if (const auto target = question.target_ratios.find(peer->name());
         target != question.target_ratios.end()) {
       contender.target_ratio = target->second;
     }
-    if (left_s_ <= 0 && !contender.target_ratio) {
+    if (has_time_left() || contender.target_ratio) {
+      args = args ? args : std::make_shared<const nlohmann::json>(question.args());
+      contender.attempt = asking(*peer, question, args);
+    } else {
       contender.attempt = [](Trial& /*trial*/) -> Result<void> {
         return fail(Errc::unsupported, "a quick run has no more time for peers");
-      };
-    } else {
-      args = args ? args : std::make_shared<const nlohmann::json>(question.args());
-      contender.attempt = [this, &asked = *peer, question, args](Trial& trial) {
-        return ask(asked, question, *args, trial);
       };
     }
     contest.contenders.push_back(std::move(contender));
   }
 }
 
-Result<void> Peers::ask(Peer& peer, const Question& question, const nlohmann::json& args,
-                        Trial& trial) {
-  int& breakdowns = peer.breakdowns_in_a_row[question.operation];
-  if (breakdowns >= kBreakdownsInARowMax) {
-    return fail(Errc::unsupported,
-                "it crashed, timed out or broke the protocol three times running");
+Result<void> Peers::enter_reference(Contest& contest, const Question& question) {
+  ASSAY_ASSIGN(Peer * own, own_adapter());
+  const auto args = std::make_shared<const nlohmann::json>(question.args());
+  contest.contenders.insert(contest.contenders.begin(), reference(asking(*own, question, args)));
+  return {};
+}
+
+std::vector<reports::BenchmarkPeer> Peers::descriptions() const {
+  std::vector<reports::BenchmarkPeer> all;
+  if (own_) {
+    all.push_back(own_->description());
   }
-  const Reply reply = peer.adapter->call(question.operation, args, 1);
-  const double round_trip_s = static_cast<double>(reply.round_trip_ns) / 1e9;
-  left_s_ -= round_trip_s;
-  breakdowns = broke_down(reply) ? breakdowns + 1 : 0;
-  if (reply.kind != Reply::Kind::ok) {
-    return failure_of(reply);
+  for (const std::unique_ptr<Peer>& peer : peers_) {
+    if (entered_.contains(peer.get())) {
+      all.push_back(peer->description());
+    }
   }
-  if (reply.elapsed_ns && *reply.elapsed_ns > 0 && *reply.elapsed_ns <= reply.round_trip_ns) {
-    trial.add_seconds(static_cast<double>(*reply.elapsed_ns) / 1e9);
-    trial.set_note("as its adapter timed it, without transport");
-  } else {
-    trial.add_seconds(round_trip_s);
-    trial.set_note("includes transport, for its adapter gives no usable elapsed_ns");
-  }
-  const std::string complaint = complaint_about(question, *reply.ok);
-  return trial.expect(complaint.empty(), complaint);
+  return all;
 }
 
 std::vector<std::string> Peers::notes() const {
   std::vector<std::string> notes = notes_;
   std::string idle;
   for (const std::unique_ptr<Peer>& peer : peers_) {
-    if (!peer->entered) {
-      idle += (idle.empty() ? "" : ", ") + peer->name;
+    if (!entered_.contains(peer.get())) {
+      idle += (idle.empty() ? "" : ", ") + peer->name();
     }
   }
   if (!idle.empty()) {
@@ -121,7 +148,7 @@ std::vector<std::string> Peers::notes() const {
 }
 
 Result<Peers> start_peers(const Settings& settings) {
-  Peers peers = settings.quick ? Peers(kQuickBudgetSeconds) : Peers();
+  Peers peers(settings);
   if (settings.impls.empty()) {
     return peers;
   }
@@ -132,16 +159,15 @@ Result<Peers> start_peers(const Settings& settings) {
     if (implementation.reference && !wants_reference) {
       continue;
     }
-    auto adapter = start_adapter(implementation, {settings.timeout_s, kReplyMaxBytes});
-    if (!adapter && implementation.bundled) {
-      const std::string& install = implementation.install_command;
-      peers.note("Skipped " + implementation.name + ": " + adapter.error().message +
-                 (install.empty() ? "" : "; to install it: " + install));
-      continue;
+    const Result<void> started = peers.start(implementation);
+    if (!started && !implementation.bundled) {
+      return fail(started.error());
     }
-    ASSAY_ASSIGN(auto started, std::move(adapter));
-    std::string name = implementation.name.empty() ? started->hello().name : implementation.name;
-    peers.add(std::move(name), std::move(started));
+    if (!started) {
+      const std::string& install = implementation.install_command;
+      peers.note("Skipped " + implementation.name + ": " + started.error().message +
+                 (install.empty() ? "" : "; to install it: " + install));
+    }
   }
   return peers;
 }

@@ -3,15 +3,16 @@
 #include <nlohmann/json_fwd.hpp>
 
 #include <functional>
-#include <limits>
 #include <map>
 #include <memory>
+#include <set>
 #include <string>
 #include <vector>
 
 #include "assay/base/result.hpp"
 #include "bench/benchmark.hpp"
-#include "conformance/adapter.hpp"
+#include "bench/peer.hpp"
+#include "conformance/implementation.hpp"
 
 namespace assay::bench {
 
@@ -29,10 +30,9 @@ struct Question {
 // The other implementations that a run times, through their adapters.
 class Peers {
  public:
-  // Once the peers have taken `budget_s` in all, only those with a target are still timed.
-  explicit Peers(double budget_s = std::numeric_limits<double>::infinity()) : left_s_(budget_s) {}
+  explicit Peers(const Settings& settings);
 
-  void add(std::string name, std::unique_ptr<conformance::Adapter> adapter);
+  Result<void> start(const conformance::Implementation& implementation);
   void note(std::string remark) { notes_.push_back(std::move(remark)); }
 
   // Adds a contender for each peer that offers the operation. The time is the adapter's own
@@ -40,22 +40,29 @@ class Peers {
   // not outlive this object.
   void enter(Contest& contest, const Question& question);
 
+  // Puts the reference first, behind its own adapter as the peers are.
+  Result<void> enter_reference(Contest& contest, const Question& question);
+
+  // For a benchmark that makes its own requests. They count as entered.
+  std::vector<Peer*> offering(std::string_view operation);
+  Result<Peer*> own_adapter();
+
+  std::vector<reports::BenchmarkPeer> descriptions() const;
   // For the report: who could not run, and who had nothing to run.
   std::vector<std::string> notes() const;
 
  private:
-  struct Peer {
-    std::string name;
-    std::unique_ptr<conformance::Adapter> adapter;
-    bool entered = false;
-    std::map<std::string, int> breakdowns_in_a_row;  // By operation.
-  };
+  Result<std::unique_ptr<Peer>> launch(const conformance::Implementation& implementation,
+                                       const std::string& name) const;
+  std::string unused_name(const std::string& wanted) const;
+  bool has_time_left() const;
 
-  Result<void> ask(Peer& peer, const Question& question, const nlohmann::json& args, Trial& trial);
-
+  conformance::AdapterLimits limits_;
+  bool quick_;
   std::vector<std::unique_ptr<Peer>> peers_;
+  std::unique_ptr<Peer> own_;
+  std::set<const Peer*> entered_;
   std::vector<std::string> notes_;
-  double left_s_;
 };
 
 // Starts the adapters that `settings` name. A bundled one that cannot run becomes a note; any other

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "assay/base/text.hpp"
+#include "bench/floors.hpp"
 #include "bench/measure.hpp"
 #include "bench/peers.hpp"
 #include "reports/progress.hpp"
@@ -14,11 +15,11 @@ namespace {
 
 constexpr std::size_t kFilterMaxBytes = 1000;
 
-constexpr Effort kQuick = {.budget_s = 0.03, .samples_min = 5, .samples_max = 15, .limit_s = 0.4};
+constexpr Effort kQuick = {.budget_s = 0.03, .samples_min = 6, .samples_max = 15, .limit_s = 0.4};
 constexpr Effort kFull = {.budget_s = 0.5, .samples_min = 9, .samples_max = 41, .limit_s = 5};
 // A verdict rests on a ratio with a target, so it gets more samples.
-constexpr Effort kQuickTarget = {.budget_s = 0.5, .samples_min = 5, .limit_s = 1.5};
-constexpr Effort kFullTarget = {.budget_s = 2, .samples_min = 9, .samples_max = 101, .limit_s = 10};
+constexpr Effort kQuickTarget = {.budget_s = 0.5, .samples_min = 6, .limit_s = 1.5};
+constexpr Effort kFullTarget = {.budget_s = 2, .samples_min = 9, .samples_max = 101, .limit_s = 20};
 
 // Ids hold parentheses, so one that is pasted from --list also matches as plain text.
 class Filter {
@@ -63,11 +64,45 @@ Result<reports::Benchmark> run_one(const Benchmark& benchmark, bool quick, Peers
                               .note = "too slow for a quick run; `assay bench` measures it"});
     return result;
   }
-  ASSAY_ASSIGN(const Contest contest, benchmark.prepare(peers));
+  ASSAY_ASSIGN(Contest contest, benchmark.prepare(peers));
+  if (contest.contenders.empty()) {
+    return result;
+  }
+  contest.contenders.push_back(floors::yardstick());
   result.items = contest.items;
   result.item_name = contest.item_name;
   result.timings = measure(contest.contenders, effort_for(contest, quick));
+  result.yardstick_s = std::move(result.timings.back().samples_s);
+  result.timings.pop_back();
   return result;
+}
+
+// A failure in any round stands.
+void add_round(reports::Timing& timing, const reports::Timing& round) {
+  if (timing.status != reports::TimingStatus::measured) {
+    return;
+  }
+  if (round.status != reports::TimingStatus::measured) {
+    timing = round;
+    return;
+  }
+  if (timing.round_sizes.empty()) {
+    timing.round_sizes.push_back(timing.samples_s.size());
+  }
+  timing.round_sizes.push_back(round.samples_s.size());
+  timing.samples_s.insert(timing.samples_s.end(), round.samples_s.begin(), round.samples_s.end());
+  timing.peak_memory_bytes = std::max(timing.peak_memory_bytes, round.peak_memory_bytes);
+}
+
+void add_round(reports::Benchmark& benchmark, reports::Benchmark round) {
+  if (benchmark.timings.empty()) {
+    benchmark = std::move(round);
+    return;
+  }
+  for (std::size_t i = 0; i < std::min(benchmark.timings.size(), round.timings.size()); ++i) {
+    add_round(benchmark.timings[i], round.timings[i]);
+  }
+  std::ranges::copy(round.yardstick_s, std::back_inserter(benchmark.yardstick_s));
 }
 
 }  // namespace
@@ -99,21 +134,29 @@ Result<std::vector<Group>> select(std::vector<Group> groups, const std::string& 
 
 Result<reports::BenchmarkResults> run(const std::vector<Group>& groups, const Settings& settings) {
   ASSAY_ASSIGN(Peers peers, start_peers(settings));
+  reports::BenchmarkResults results{.quick = settings.quick};
   std::size_t count = 0;
   for (const Group& group : groups) {
     count += group.benchmarks.size();
+    results.groups.push_back({group.id, group.title, group.description, group.published_in,
+                              std::vector<reports::Benchmark>(group.benchmarks.size())});
   }
-  reports::Progress progress("Benchmarks", count);
-  reports::BenchmarkResults results{.quick = settings.quick};
-  for (const Group& group : groups) {
-    results.groups.push_back({group.id, group.title, group.description, group.published_in});
-    for (const Benchmark& benchmark : group.benchmarks) {
-      progress.show(id_of(group, benchmark));
-      ASSAY_ASSIGN(reports::Benchmark result, run_one(benchmark, settings.quick, peers));
-      results.groups.back().benchmarks.push_back(std::move(result));
+  reports::Progress progress("Benchmarks", count * settings.rounds);
+  for (std::size_t step = 0; step < groups.size() * settings.rounds; ++step) {
+    const Group& group = groups[step % groups.size()];
+    for (std::size_t row = 0; row < group.benchmarks.size(); ++row) {
+      progress.show(id_of(group, group.benchmarks[row]));
+      ASSAY_ASSIGN(reports::Benchmark round, run_one(group.benchmarks[row], settings.quick, peers));
+      add_round(results.groups[step % groups.size()].benchmarks[row], std::move(round));
       progress.advance();
     }
   }
+  for (reports::BenchmarkGroup& group : results.groups) {
+    std::erase_if(group.benchmarks,
+                  [](const auto& unentered) { return unentered.timings.empty(); });
+  }
+  std::erase_if(results.groups, [](const auto& group) { return group.benchmarks.empty(); });
+  results.peers = peers.descriptions();
   results.notes = peers.notes();
   return results;
 }

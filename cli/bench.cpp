@@ -11,6 +11,7 @@ namespace {
 
 // The seed of every generated input. It is fixed, so that runs can be compared.
 constexpr std::uint64_t kSeed = 1;
+constexpr std::uint64_t kRoundsMax = 1000;
 
 struct Settings {
   bench::Settings bench;
@@ -31,6 +32,12 @@ Result<void> list(const std::vector<bench::Group>& groups, bool as_json) {
 }
 
 Result<Exit> run(const Settings& settings) {
+  if (settings.bench.rounds == 0 || settings.bench.rounds > kRoundsMax) {
+    return fail(Errc::invalid, "--rounds takes a number from 1 to " + std::to_string(kRoundsMax));
+  }
+  if (!(settings.bench.timeout_s > 0)) {
+    return fail(Errc::invalid, "--timeout takes a number of seconds above 0");
+  }
   ASSAY_ASSIGN(const auto groups,
                bench::select(bench::registered_groups(settings.bench), settings.bench.filter));
   if (settings.list) {
@@ -53,10 +60,16 @@ void define(Command& command) {
                "Also time this implementation, through its adapter", "NAME|COMMAND"});
   command.add({"--file", &settings.bench.files, "Also use this file of yours as an input", "FILE"});
   command.add({"--quick", &settings.bench.quick, "Take fewer samples and skip the slowest inputs"});
+  command.add({"--rounds", &settings.bench.rounds,
+               "Go through the benchmarks this often, to learn how much they vary between runs",
+               "N"});
+  command.add(
+      {"--timeout", &settings.bench.timeout_s, "For each request to an adapter", "SECONDS"});
   command.add({"--list", &settings.list, "Print the benchmarks' ids and run nothing"});
   add_output_options(command, settings.output);
   command.example("assay bench --filter 'proto/(check|fixpoint)' --out out");
   command.example("assay bench --filter propline --impl 'python3 adapter.py'");
+  command.example("assay bench --filter operations --impl all --out out");
   command.on_run([&settings] { return run(settings); });
 }
 

@@ -23,6 +23,7 @@ Result<void> write_reports(const reports::Results& results, const std::string& f
   ASSAY_TRY(write_file(folder + "/report.md", reports::to_markdown(results)));
   ASSAY_TRY(write_file(folder + "/junit.xml", reports::to_junit(results)));
   // These are written even if empty, so that none of an earlier run is left to mislead.
+  ASSAY_TRY(write_file(folder + "/benchmarks.csv", reports::to_benchmarks_csv(results)));
   ASSAY_TRY(write_file(folder + "/samples.csv", reports::to_samples_csv(results)));
   ASSAY_TRY(write_file(folder + "/sweep.csv", reports::to_sweep_csv(results)));
   ASSAY_TRY(write_file(folder + "/earl.ttl", reports::to_earl(results)));

@@ -46,7 +46,8 @@ Result<Exit> run(const Settings& settings) {
 
 void define(Command& command) {
   auto& settings = command.settings<Settings>();
-  command.add({"RESULTS", &settings.files, "Result files, or the folders that hold them"});
+  command.add({"RESULTS", &settings.files,
+               "Result files, the folders that hold them, or Google Benchmark's JSON"});
   command.add({"--baseline", &settings.baseline,
                "Mark what changed since these results, and exit 1 on a regression", "RESULTS"});
   command.add({"--threshold", &settings.threshold_percent,

@@ -50,11 +50,6 @@ Reply not_json(std::string_view line, const Error& error) {
   return reply;
 }
 
-bool broke_down(const Reply& reply) {
-  return reply.kind == Reply::Kind::crash || reply.kind == Reply::Kind::timeout ||
-         reply.kind == Reply::Kind::broken;
-}
-
 class ProcessAdapter final : public Adapter {
  public:
   using Opener = std::function<Result<std::unique_ptr<Channel>>()>;
@@ -63,6 +58,7 @@ class ProcessAdapter final : public Adapter {
       : open_(std::move(open)), limits_(limits), timeout_seconds_(limits.timeout_seconds) {}
 
   const Hello& hello() const override { return hello_; }
+  int process_group() const override { return channel_ ? channel_->group() : 0; }
   void set_timeout(double seconds) override { timeout_seconds_ = seconds; }
 
   Result<void> start() {
@@ -93,7 +89,7 @@ class ProcessAdapter final : public Adapter {
 
  private:
   static Failure hello_failure(const Reply& reply) {
-    std::string message = broke_down(reply)
+    std::string message = reply.broke_down()
                               ? "at `hello`, the adapter " + reply.reason + "; " + reply.detail
                               : "the adapter refused `hello`: " + excerpt(reply.reason);
     std::ranges::replace(message, '\n', ' ');  // An error is shown on one line.
@@ -119,7 +115,7 @@ class ProcessAdapter final : public Adapter {
     reply.request_line = std::move(line);
     reply.round_trip_ns = static_cast<std::uint64_t>(round_trip.count());
     reply.adapter_stderr = channel_->take_errors();
-    if (broke_down(reply)) {
+    if (reply.broke_down()) {
       channel_->close_input();
       channel_.reset();
     }
@@ -130,8 +126,8 @@ class ProcessAdapter final : public Adapter {
     switch (event) {
       case Channel::Event::line: {
         Reply reply = read_reply(channel_->take_line(), id);
-        return broke_down(reply) || channel_->unread().empty() ? std::move(reply)
-                                                               : stray_text(channel_->unread());
+        return reply.broke_down() || channel_->unread().empty() ? std::move(reply)
+                                                                : stray_text(channel_->unread());
       }
       case Channel::Event::overflowed:
         return breakdown(Reply::Kind::broken, "floods stdout with an oversized reply",

@@ -39,6 +39,10 @@ struct Reply {
   std::uint64_t round_trip_ns = 0;
   std::string request_line;
   std::string adapter_stderr;  // The end of what it wrote there during this request.
+
+  bool broke_down() const {
+    return kind == Kind::crash || kind == Kind::timeout || kind == Kind::broken;
+  }
 };
 
 // An implementation that has answered `hello`. Not thread-safe.
@@ -55,6 +59,9 @@ class Adapter {
 
   // For later requests, but not for the `hello` of a restart.
   virtual void set_timeout(double /*seconds*/) {}
+
+  // 0 unless it runs in processes that we started.
+  virtual int process_group() const { return 0; }
 
   bool offers(std::string_view operation) const;
 };

@@ -1,11 +1,13 @@
-// to_samples_csv and to_sweep_csv.
+// The reports for spreadsheets.
 
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 
 #include "reports/format.hpp"
 #include "reports/render.hpp"
+#include "reports/speed.hpp"
 #include "reports/sweeps.hpp"
 
 namespace assay::reports {
@@ -108,7 +110,47 @@ Row cells_of(const std::optional<Estimate>& estimate) {
   return {number(estimate->mean), estimate->margin ? number(*estimate->margin) : ""};
 }
 
+std::string number(const std::optional<double>& value) {
+  return value ? number(*value) : "";
+}
+
+Row cells_of(const Benchmark& benchmark, const Timing& timing) {
+  constexpr std::array<const char*, 3> kRoles = {"reference", "floor", "peer"};
+  const std::optional<double> median = median_seconds(timing);
+  const std::optional<Interval> interval = median_interval(timing.samples_s);
+  return {timing.name,
+          kRoles.at(static_cast<std::size_t>(timing.role)),
+          median ? "measured" : label_of(timing),
+          std::to_string(timing.samples_s.size()),
+          number(median),
+          interval ? number(interval->low) : "",
+          interval ? number(interval->high) : "",
+          number(multiple_of(timing, reference_of(benchmark))),
+          number(multiple_of(timing, floor_of(benchmark))),
+          timing.peak_memory_bytes ? std::to_string(*timing.peak_memory_bytes) : "",
+          number(timing.transport_s),
+          timing.note};
+}
+
 }  // namespace
+
+std::string to_benchmarks_csv(const Results& results) {
+  std::string text = line_of({{"group", "input", "items", "contender", "role", "status", "samples",
+                               "median_s", "median_low_s", "median_high_s", "times_reference",
+                               "times_floor", "peak_memory_bytes", "transport_s", "note"}});
+  if (!results.benchmarks) {
+    return text;
+  }
+  for (const BenchmarkGroup& group : results.benchmarks->groups) {
+    for (const Benchmark& benchmark : group.benchmarks) {
+      for (const Timing& timing : benchmark.timings) {
+        text += line_of({{group.id, benchmark.input, std::to_string(benchmark.items)},
+                         cells_of(benchmark, timing)});
+      }
+    }
+  }
+  return text;
+}
 
 std::string to_samples_csv(const Results& results) {
   const Row keys = varied_keys(results);

@@ -6,6 +6,7 @@
 
 #include "reports/digest.hpp"
 #include "reports/format.hpp"
+#include "reports/speed.hpp"
 #include "reports/sweeps.hpp"
 
 namespace assay::reports {
@@ -87,14 +88,17 @@ Headline headline_of(const BenchmarkResults& results) {
   }
   const std::string count = counted(measured, "benchmark") + " measured";
   const std::string detail = count + (unmeasured > 0 ? fmt::format(", {} not", unmeasured) : "") +
-                             (results.quick ? ", in a quick run." : ".");
+                             (results.quick ? ", in a quick run." : ".") +
+                             (noise_warning(results) ? " The machine was noisy." : "");
   if (reference_failed(results)) {
     return {"Speed", Tone::bad, "The reference fails a benchmark", detail, "benchmarks"};
   }
   std::vector<Target> targets = targets_of(results);
   std::erase_if(targets, [](const Target& target) { return !target.ratio; });
   if (targets.empty()) {
-    return {"Speed", Tone::plain, count, "None of them has a target.", "benchmarks"};
+    return {"Speed", Tone::plain, count,
+            noise_warning(results) ? "The machine was noisy." : "None of them has a target.",
+            "benchmarks"};
   }
   const auto met = static_cast<std::size_t>(std::ranges::count_if(targets, &Target::met));
   return {"Speed", met == targets.size() ? Tone::good : Tone::warning,

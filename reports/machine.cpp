@@ -1,4 +1,4 @@
-// start_results: what a run records about the machine and the build.
+// What a run records about the machine and the build.
 
 #include <fmt/core.h>
 #include <sched.h>
@@ -10,6 +10,7 @@
 
 #include "assay/base/file.hpp"
 #include "assay/base/version.hpp"
+#include "reports/format.hpp"
 #include "reports/results.hpp"
 
 namespace assay::reports {
@@ -58,6 +59,21 @@ std::string time_now() {
 }
 
 }  // namespace
+
+std::string describe(const Hardware& hardware) {
+  return join({hardware.processor, hardware.cores > 0 ? counted(hardware.cores, "core") : "",
+               hardware.memory_bytes > 0 ? format_bytes(hardware.memory_bytes) : ""},
+              ", ");
+}
+
+std::string versions_of(const Run& run) {
+  std::vector<std::string> versions;
+  versions.reserve(run.versions.size());
+  for (const auto& [name, version] : run.versions) {
+    versions.push_back(join({name, version}, " "));
+  }
+  return join(versions, ", ");
+}
 
 Results start_results(std::string command, std::uint64_t seed) {
   Results results;

@@ -9,6 +9,7 @@
 #include "reports/format.hpp"
 #include "reports/render.hpp"
 #include "reports/simulation_tables.hpp"
+#include "reports/speed.hpp"
 
 namespace assay::reports {
 namespace {
@@ -122,6 +123,8 @@ std::string to_markdown(const Results& results) {
   }
   if (results.benchmarks) {
     text += table("Speed targets", target_table(*results.benchmarks));
+    text += table("Assay beside its peers", standings_table(*results.benchmarks));
+    text += table("Adapters", peer_table(*results.benchmarks));
     for (const BenchmarkGroup& group : results.benchmarks->groups) {
       text += table(group.title + " (" + group.id + ")", benchmark_table(group));
     }
@@ -135,6 +138,12 @@ std::string to_markdown(const Results& results) {
   }
   for (const Sweep& sweep : sweeps_of(results.simulations)) {
     text += table("Sweep of " + sweep.scenario, sweep_table(sweep));
+  }
+  for (const Run& run : results.runs) {
+    text +=
+        escaped(join({run.command, describe(run.hardware), run.hardware.system, versions_of(run)},
+                     "; ")) +
+        "\n\n";
   }
   return text;
 }

@@ -4,6 +4,7 @@
 #include <functional>
 #include <unordered_map>
 
+#include "reports/format.hpp"
 #include "reports/results.hpp"
 
 namespace assay::reports {
@@ -94,6 +95,10 @@ void merge_conformance(ConformanceRun& into, ConformanceRun& more) {
 // A benchmark is replaced whole, since ratios hold only within one run.
 void merge_benchmarks(BenchmarkResults& into, BenchmarkResults& more) {
   into.quick = into.quick || more.quick;
+  merge_by(into.peers, more.peers, &BenchmarkPeer::name, kReplace);
+  for (const std::string& note : more.notes) {
+    position_in(into.notes, note);
+  }
   merge_by(into.groups, more.groups, &BenchmarkGroup::id,
            [](BenchmarkGroup& known, BenchmarkGroup& other) {
              merge_by(known.benchmarks, other.benchmarks, &Benchmark::input, kReplace);

@@ -25,6 +25,9 @@ std::string to_markdown(const Results& results);
 // A test case for each conformance outcome, benchmark, simulation and regression.
 std::string to_junit(const Results& results);
 
+// A line for each contender in each benchmark.
+std::string to_benchmarks_csv(const Results& results);
+
 // A line for each attempt at a simulated operation.
 std::string to_samples_csv(const Results& results);
 

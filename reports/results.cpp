@@ -5,6 +5,7 @@
 
 #include "assay/base/file.hpp"
 #include "assay/base/text.hpp"
+#include "reports/google_benchmark.hpp"
 #include "reports/schema/fields.hpp"
 
 namespace assay::reports {
@@ -61,10 +62,18 @@ std::string to_json_text(const Results& results) {
 }
 
 Result<Results> parse_results(std::string_view text) {
-  ASSAY_ASSIGN(const Json json, parse_json(text));
+  ASSAY_ASSIGN(const Json json, parse_json(with_finite_numbers(text)));
+  if (is_google_benchmark(json)) {
+    try {
+      return from_google_benchmark(json);
+    } catch (const std::exception& error) {
+      return fail(Errc::bad_syntax, std::string("not Google Benchmark's JSON: ") + error.what());
+    }
+  }
   const auto schema = json.find("schema_version");
   if (schema == json.end() || !schema->is_number_unsigned() || *schema == 0) {
-    return fail(Errc::bad_syntax, "not a results file of Assay: it has no schema_version");
+    return fail(Errc::bad_syntax,
+                "not a results file of Assay or of Google Benchmark: it has no schema_version");
   }
   if (schema->get<std::uint64_t>() > kSchemaVersion) {
     return fail(

@@ -36,6 +36,9 @@ struct Run {
   Hardware hardware;
 };
 
+std::string describe(const Hardware& hardware);
+std::string versions_of(const Run& run);
+
 // A part is absent when its engine did not run.
 struct Results {
   std::vector<Run> runs;  // Several after a merge.
@@ -54,7 +57,8 @@ void merge(Results& into, Results more);
 
 std::string to_json_text(const Results& results);
 
-// Fails with Errc::unsupported for a schema newer than this release knows.
+// Also reads the JSON of Google Benchmark. Fails with Errc::unsupported for a schema newer than
+// this release knows.
 Result<Results> parse_results(std::string_view text);
 
 // `path` is a file, a folder that holds results.json, or "-". Errors name the file.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numbers>
 #include <numeric>
 
 #include "assay/base/check.hpp"
@@ -50,6 +51,38 @@ bool differ_significantly(const std::vector<double>& before, const std::vector<d
   const auto pairs = static_cast<double>(before.size() * after.size());
   const auto count = static_cast<double>(before.size() + after.size());
   return std::abs(wins - pairs / 2) > kCriticalDeviations * std::sqrt(pairs * (count + 1) / 12);
+}
+
+std::optional<Interval> median_interval(std::vector<double> samples) {
+  constexpr double kTailMax = 0.025;
+  const auto count = static_cast<double>(samples.size());
+  // The number of samples below the median is binomial. Logarithms keep 2^-count from vanishing.
+  std::size_t left_out = 0;
+  double log_term = -count * std::numbers::ln2;
+  for (double tail = std::exp(log_term); tail <= kTailMax; tail += std::exp(log_term)) {
+    const auto below = static_cast<double>(left_out++);
+    log_term += std::log((count - below) / (below + 1));
+  }
+  if (left_out == 0) {
+    return std::nullopt;
+  }
+  std::ranges::sort(samples);
+  return Interval{samples[left_out - 1], samples[samples.size() - left_out]};
+}
+
+double power_law_exponent(const std::vector<std::pair<double, double>>& points) {
+  double mean = 0;
+  for (const auto& [x, y] : points) {
+    mean += std::log(x) / static_cast<double>(points.size());
+  }
+  double products = 0;
+  double squares = 0;
+  for (const auto& [x, y] : points) {
+    const double offset = std::log(x) - mean;
+    products += offset * std::log(y);
+    squares += offset * offset;
+  }
+  return products / squares;
 }
 
 Estimate estimate_mean(const std::vector<double>& samples) {

@@ -21,6 +21,8 @@ struct Table {
   std::vector<std::string> notes;
 };
 
+inline const Cell kAbsent = {"–", Tone::muted};
+
 // A zero is muted.
 Cell count_cell(std::uint64_t count, Tone tone);
 
@@ -29,14 +31,6 @@ Table conformance_table(const ConformanceRun& run);
 
 // One for each implementation that did not run: why, and how to install it.
 std::vector<std::string> skip_notes(const ConformanceRun& run);
-
-Table target_table(const BenchmarkResults& results);
-
-// A row for each input, and a column for each contender and each published time.
-Table benchmark_table(const BenchmarkGroup& group);
-
-// A row for each group: its largest input.
-Table benchmark_outline(const BenchmarkResults& results);
 
 Table comparison_table(const Comparison& comparison);
 

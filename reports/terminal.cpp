@@ -11,6 +11,7 @@
 #include "reports/format.hpp"
 #include "reports/render.hpp"
 #include "reports/simulation_tables.hpp"
+#include "reports/speed.hpp"
 
 namespace assay::reports {
 namespace {
@@ -160,9 +161,10 @@ void Summary::benchmarks(const BenchmarkResults& results) {
     table("Benchmarks (median)", benchmark_outline(results));
   } else {
     for (const BenchmarkGroup& group : results.groups) {
-      table(fmt::format("{} ({}; median, and its multiple of Assay's)", group.title, group.id),
-            benchmark_table(group));
+      table(fmt::format("{} ({})", group.title, group.id), benchmark_table(group));
     }
+    table("Adapters", peer_table(results));
+    table("Assay beside its peers", standings_table(results));
   }
   table("Speed targets", target_table(results));
 }

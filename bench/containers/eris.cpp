@@ -131,7 +131,7 @@ Result<void> pipe_through_assay(const Stream& stream, Trial& trial) {
   });
   ASSAY_TRY(trial.expect(read_file(*folder + "/urn").value_or("") == std::string(stream.urn) + "\n",
                          "its URN is not the published one"));
-  trial.set_peak_memory(peak_bytes);
+  trial.note_peak_memory(peak_bytes);
   return trial.expect(peak_bytes < kMemoryMaxBytes, "it took 64 MiB of memory or more");
 }
 

@@ -9,6 +9,7 @@
 #include "assay/prototypes/editor.hpp"
 #include "assay/prototypes/freeze.hpp"
 #include "assay/prototypes/text_format.hpp"
+#include "bench/floors.hpp"
 #include "reports/format.hpp"
 
 namespace assay::bench::attempts {
@@ -192,12 +193,8 @@ Result<void> publish_directly(const Workload& work, Trial& trial) {
 }
 
 Contender hash_facts(const Workload& work, double target_ratio) {
-  const auto bytes = std::make_shared<const Bytes>(work.facts.count * 8, 'f');
-  const auto attempt = [bytes](Trial& trial) -> Result<void> {
-    trial.time([&] { return sha256(*bytes); });
-    return {};
-  };
-  Contender floor = machine_floor("SHA-256 of the facts", attempt, target_ratio);
+  Contender floor = floors::sha256_of(work.facts.count * 8, target_ratio);
+  floor.name = "SHA-256 of the facts";
   floor.note = "one hash over " + reports::counted(work.facts.count, "fact") + " at 8 bytes each";
   return floor;
 }

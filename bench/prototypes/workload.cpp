@@ -32,7 +32,7 @@ class IriHashes {
   std::vector<std::uint64_t> properties_;
 };
 
-// The definition of the fixpoint, from P_0 down. The generated sets remove no `*`.
+// The definition of the fixpoint, from P_0 down.
 FactDigest facts_by_definition(const proto::KnowledgeBase& base) {
   std::vector<std::vector<std::size_t>> derived(base.ids().size());
   for (std::size_t index = 0; index < base.size(); ++index) {
@@ -47,7 +47,10 @@ FactDigest facts_by_definition(const proto::KnowledgeBase& base) {
     for (const std::size_t index : derived[id]) {
       std::vector<proto::Fact> facts = inherited;
       for (const proto::Change& change : base[index].removed) {
-        std::erase(facts, proto::Fact{change.property, change.value.target});
+        std::erase_if(facts, [&change](proto::Fact fact) {
+          return fact.property == change.property &&
+                 (fact.value == change.value.target || change.value.target == proto::kEveryValue);
+        });
       }
       for (const proto::Change& change : base[index].added) {
         std::erase(facts, proto::Fact{change.property, change.value.target});
@@ -83,12 +86,26 @@ FactDigest digest_of(const proto::KnowledgeBase& base, const proto::Fixpoint& pr
   return digest;
 }
 
+FactDigest digest_of_bases(const proto::KnowledgeBase& base) {
+  FactDigest digest;
+  for (std::size_t index = 0; index < base.size(); ++index) {
+    digest.add(FactDigest::hash(base.iri(base[index].id)), 0,
+               FactDigest::hash(base.iri(base[index].base.target)));
+  }
+  return digest;
+}
+
+Source Source::of(const datasets::PrototypeSet& set) {
+  return {proto::write_knowledge_base(set.knowledge_base, proto::Format::thesis),
+          set.mutable_members, digest_of_bases(set.knowledge_base),
+          facts_by_definition(set.knowledge_base)};
+}
+
 Result<std::shared_ptr<const Workload>> Workload::make(const datasets::PrototypeRecipe& recipe) {
-  datasets::PrototypeSet set = datasets::generate_prototypes(recipe);
+  const datasets::PrototypeSet set = datasets::generate_prototypes(recipe);
   const auto work = std::make_shared<Workload>();
-  work->text = proto::write_knowledge_base(set.knowledge_base, proto::Format::thesis);
+  static_cast<Source&>(*work) = Source::of(set);
   ASSAY_ASSIGN(work->loaded, proto::read_knowledge_base(work->text));
-  work->mutable_members = std::move(set.mutable_members);
   const std::set<std::string_view> listed(work->mutable_members.begin(),
                                           work->mutable_members.end());
   for (std::size_t index = 0; index < work->loaded.size(); ++index) {
@@ -96,7 +113,6 @@ Result<std::shared_ptr<const Workload>> Workload::make(const datasets::Prototype
   }
   ASSAY_ASSIGN(work->objects,
                expected_objects(set.knowledge_base, work->key.peer_id(), kName, work->tunnelled));
-  work->facts = facts_by_definition(set.knowledge_base);
   return std::shared_ptr<const Workload>(work);
 }
 

@@ -28,19 +28,32 @@ struct FactDigest {
 
 FactDigest digest_of(const proto::KnowledgeBase& base, const proto::Fixpoint& prototypes);
 
+// Of each expression's IRI with its base's.
+FactDigest digest_of_bases(const proto::KnowledgeBase& base);
+
 // A generated data set, with the right answers worked out apart from the code that is timed.
-struct Workload {
+struct Source {
+  static Source make(const datasets::PrototypeRecipe& recipe) {
+    return of(generate_prototypes(recipe));
+  }
+  static Source of(const datasets::PrototypeSet& set);
+
+  std::string text;  // In the thesis's format.
+  std::vector<std::string> mutable_members;
+  FactDigest bases;
+  FactDigest facts;
+};
+
+// The same with its CIDs, for a set too small to be sharded.
+struct Workload : Source {
   static constexpr std::string_view kName = "example:kb";
 
   static Result<std::shared_ptr<const Workload>> make(const datasets::PrototypeRecipe& recipe);
 
   ipfs::PrivateKey key = ipfs::PrivateKey({1});
-  std::string text;             // In the thesis's format.
-  proto::KnowledgeBase loaded;  // From that text.
-  std::vector<std::string> mutable_members;
-  std::vector<bool> tunnelled;  // The same, by expression.
+  proto::KnowledgeBase loaded;  // From the text.
+  std::vector<bool> tunnelled;  // The mutable members, by expression.
   ExpectedObjects objects;
-  FactDigest facts;
 };
 
 }  // namespace assay::bench

@@ -10,6 +10,7 @@
 #include "assay/rdf/nquads.hpp"
 #include "assay/rdf/syntax.hpp"
 #include "bench/benchmark.hpp"
+#include "bench/floors.hpp"
 #include "bench/peers.hpp"
 #include "bench/rdf/process.hpp"
 #include "datasets/rdf.hpp"
@@ -151,17 +152,23 @@ bool is_rdf_file(const std::string& path) {
 }
 
 Group process_group(const Settings& settings) {
-  const auto generated = [](std::string_view name, Generate generate, std::uint64_t size) {
+  const auto generated = [](std::string_view name, Generate generate, std::uint64_t size,
+                            bool in_quick_run) {
     return Benchmark{fmt::format("{}({})", name, size),
-                     [=](Peers& peers) { return process_contest(peers, generate(size, kSeed)); }};
+                     [=](Peers& peers) { return process_contest(peers, generate(size, kSeed)); },
+                     in_quick_run};
   };
   Group group{.id = "rdf/canon",
               .title = "Canonicalizing a file",
               .description =
                   "The whole `assay rdf canon` process, from its start to its exit, on N-Quads. "
                   "Peers are timed inside their running process. Work limits are off.",
-              .benchmarks = {generated("ground", datasets::ground_quads, 100'000),
-                             generated("trees", datasets::blank_trees, 100'000)}};
+              .benchmarks = {generated("ground", datasets::ground_quads, 10'000, false),
+                             generated("ground", datasets::ground_quads, 30'000, false),
+                             generated("ground", datasets::ground_quads, 100'000, true),
+                             generated("trees", datasets::blank_trees, 10'000, false),
+                             generated("trees", datasets::blank_trees, 30'000, false),
+                             generated("trees", datasets::blank_trees, 100'000, true)}};
   for (const std::string& path : settings.files) {
     const auto prepare = [path](Peers& peers) -> Result<Contest> {
       ASSAY_ASSIGN(std::string nquads, plain_nquads(path));
@@ -207,7 +214,7 @@ Result<Contest> reading_contest(rdf::Syntax syntax) {
                  trial.time([&] { return rdf::read_dataset(text, {.syntax = syntax}); }));
     return trial.expect(rdf::canonical_hash(read).value_or("") == hash, "it read another dataset");
   };
-  return Contest{kQuads, "quads", {reference(attempt)}};
+  return Contest{kQuads, "quads", {reference(attempt), floors::memcpy_of(text.size())}};
 }
 
 Group reading_group() {

@@ -1,7 +1,6 @@
 #include "bench/rdf/process.hpp"
 
 #include <fmt/core.h>
-#include <malloc.h>
 #include <spawn.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
@@ -10,8 +9,9 @@
 
 #include <array>
 #include <cerrno>
-#include <fstream>
 #include <system_error>
+
+#include "bench/memory.hpp"
 
 namespace assay::bench {
 namespace {
@@ -19,19 +19,6 @@ namespace {
 Failure system_failure(std::string_view action, int cause = errno) {
   return fail(Errc::io,
               fmt::format("cannot {}: {}", action, std::generic_category().message(cause)));
-}
-
-// Linux starts a child's peak memory at its parent's, so ours is first brought down to what we now
-// hold. Returns that, in bytes.
-std::uint64_t reset_own_peak_memory() {
-  malloc_trim(0);
-  std::ofstream("/proc/self/clear_refs") << "5";
-  std::ifstream status("/proc/self/status");
-  std::string word;
-  while (status >> word && word != "VmHWM:") {
-  }
-  std::uint64_t kibibytes = 0;
-  return status >> kibibytes ? kibibytes * 1024 : UINT64_MAX;
 }
 
 // Returns the process's peak memory in bytes.
@@ -99,13 +86,16 @@ Result<void> CanonProcess::run(Trial& trial,
   if (!output || lseek(input_.get(), 0, SEEK_SET) != 0) {
     return system_failure("hold the output in memory");
   }
-  const std::uint64_t own_bytes = reset_own_peak_memory();
+  // A child's peak starts at its parent's.
+  const std::uint64_t own_bytes = reset_peak_memory();
+  Trial process;
   ASSAY_ASSIGN(const std::uint64_t peak_bytes,
-               trial.time([&] { return spawn_and_wait(input_.get(), output.get()); }));
+               process.time([&] { return spawn_and_wait(input_.get(), output.get()); }));
+  trial.add_seconds(process.seconds());
   // A peak near our own may be just that.
   constexpr std::uint64_t kMarginBytes = std::uint64_t{4} << 20;
   if (peak_bytes > kMarginBytes && peak_bytes - kMarginBytes > own_bytes) {
-    trial.set_peak_memory(peak_bytes);
+    trial.note_peak_memory(peak_bytes);
   }
   ASSAY_ASSIGN(const bool right, judge_file(output.get(), is_right));
   return trial.expect(right, "the process printed other N-Quads than the canonical ones");

@@ -41,6 +41,7 @@ class Channel {
   // The end of what came on stderr since the last call.
   std::string take_errors();
 
+  pid_t group() const { return group_; }
   void close_input();
   // Such as "exited with status 3", if the process has ended by `deadline`.
   std::optional<std::string> await_exit(Clock::time_point deadline);

@@ -32,25 +32,15 @@ std::string verdicts(const Results& results) {
   return R"(<nav class="verdicts" aria-label="Verdicts">)" + cards + "</nav>\n";
 }
 
-std::string describe(const Hardware& hardware) {
-  return join(
-      {hardware.processor, counted(hardware.cores, "core"), format_bytes(hardware.memory_bytes)},
-      ", ");
-}
-
 std::string record_of(const Run& run) {
-  std::vector<std::string> versions;
-  versions.reserve(run.versions.size());
-  for (const auto& [name, version] : run.versions) {
-    versions.push_back(join({name, version}, " "));
-  }
   const auto entry = [](std::string_view term, const std::string& text) {
     return text.empty() ? "" : html::element("dt", term) + html::element("dd", text);
   };
   return "<dl>" + entry("Command", run.command) + entry("Seed", std::to_string(run.seed)) +
-         entry("Started", run.started) + entry("Took", format_seconds(run.duration_s)) +
+         entry("Started", run.started) +
+         entry("Took", run.duration_s > 0 ? format_seconds(run.duration_s) : "") +
          entry("Hardware", describe(run.hardware)) + entry("System", run.hardware.system) +
-         entry("Versions", join(versions, ", ")) + "</dl>\n";
+         entry("Versions", versions_of(run)) + "</dl>\n";
 }
 
 std::string subtitle_of(const std::vector<Run>& runs) {

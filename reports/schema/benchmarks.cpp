@@ -9,11 +9,13 @@ namespace assay::reports {
 
 ASSAY_JSON_ENUM(Role, "reference", "floor", "peer");
 ASSAY_JSON_ENUM(TimingStatus, "measured", "wrong_answer", "timed_out", "failed", "skipped");
-ASSAY_JSON_FIELDS(Timing, name, role, status, note, samples_s, peak_memory_bytes, target_ratio);
+ASSAY_JSON_FIELDS(Timing, name, role, status, note, samples_s, peak_memory_bytes, target_ratio,
+                  transport_s, round_sizes);
 ASSAY_JSON_FIELDS(PublishedTime, name, seconds);
-ASSAY_JSON_FIELDS(Benchmark, input, items, item_name, timings, published);
+ASSAY_JSON_FIELDS(Benchmark, input, items, item_name, timings, published, yardstick_s);
 ASSAY_JSON_FIELDS(BenchmarkGroup, id, title, description, published_in, benchmarks);
-ASSAY_JSON_FIELDS(BenchmarkResults, quick, groups, notes);
+ASSAY_JSON_FIELDS(BenchmarkPeer, name, version, startup_s, idle_memory_bytes);
+ASSAY_JSON_FIELDS(BenchmarkResults, quick, groups, notes, peers);
 
 const Timing* reference_of(const Benchmark& benchmark) {
   const auto found = std::ranges::find(benchmark.timings, Role::reference, &Timing::role);

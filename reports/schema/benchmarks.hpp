@@ -28,6 +28,10 @@ struct Timing {
   std::optional<std::uint64_t> peak_memory_bytes;
   // The reference's median should be at most this multiple of this contender's.
   std::optional<double> target_ratio;
+  // The median of what a request to its adapter took besides the work.
+  std::optional<double> transport_s;
+  // How many of the samples each round took, if there were several rounds.
+  std::vector<std::uint64_t> round_sizes;
 };
 
 // A time that someone else measured, on other hardware.
@@ -43,6 +47,8 @@ struct Benchmark {
   std::string item_name;  // Plural: "expressions".
   std::vector<Timing> timings;
   std::vector<PublishedTime> published;
+  // The times of a fixed piece of work that ran among the contenders.
+  std::vector<double> yardstick_s;
 };
 
 // One operation on several inputs: a chart in the report.
@@ -54,10 +60,19 @@ struct BenchmarkGroup {
   std::vector<Benchmark> benchmarks;
 };
 
+// An implementation that ran behind an adapter.
+struct BenchmarkPeer {
+  std::string name;
+  std::string version;
+  double startup_s = 0;  // Until its reply to `hello`.
+  std::optional<std::uint64_t> idle_memory_bytes;
+};
+
 struct BenchmarkResults {
   bool quick = false;  // Fewer samples and inputs, as in the main job.
   std::vector<BenchmarkGroup> groups;
   std::vector<std::string> notes;  // Such as which peers could not run.
+  std::vector<BenchmarkPeer> peers;
 };
 
 void to_json(nlohmann::json& json, const BenchmarkResults& value);

@@ -1,6 +1,7 @@
+import { createHash, hash } from 'node:crypto';
 import * as dagPb from '@ipld/dag-pb';
 import { CID } from 'multiformats/cid';
-import { serve, Unsupported } from '../serve.mjs';
+import { serve, Timed, Unsupported } from '../serve.mjs';
 
 /** @param {{cid: string, name?: string, tsize?: string}} link */
 function toLink({ cid, name, tsize }) {
@@ -25,6 +26,14 @@ await serve({
         })),
         data: node.Data && Buffer.from(node.Data).toString('base64'),
       };
+    },
+    'dagpb.encode_each': (/** @type {{blocks: string[]}} */ { blocks }) => {
+      const nodes = blocks.map((block) => dagPb.decode(Buffer.from(block, 'base64')));
+      const start = process.hrtime.bigint();
+      const digests = nodes.map((node) => hash('sha256', dagPb.encode(node), 'buffer'));
+      const nanoseconds = Number(process.hrtime.bigint() - start);
+      const digest = createHash('sha256').update(Buffer.concat(digests)).digest('hex');
+      return new Timed({ digest }, nanoseconds);
     },
     'dagpb.encode': ({ links, data }) => {
       const block = dagPb.encode({
