@@ -10,6 +10,7 @@
 
 #include "assay/base/descriptor.hpp"
 #include "assay/base/file.hpp"
+#include "assay/base/large_vector.hpp"
 
 namespace assay::bench {
 namespace {
@@ -24,6 +25,7 @@ std::uint64_t reset_peak_memory(pid_t process) {
   if (process == 0) {
     // Memory that was freed earlier would otherwise be used again unseen.
     malloc_trim(0);
+    release_spare_pages();
   }
   constexpr std::string_view kResetPeak = "5";
   if (const Descriptor file(open(path_of(process, "clear_refs").c_str(), O_WRONLY | O_CLOEXEC));

@@ -20,7 +20,9 @@ using conformance::Json;
 using conformance::Reply;
 
 constexpr std::size_t kCasesMax = 12;
-constexpr std::size_t kDrawsMax = 60;
+constexpr std::size_t kCasesMin = 6;
+constexpr std::size_t kCandidatesMax = 36;
+constexpr std::size_t kDrawsMax = 100;
 constexpr std::size_t kDrawSize = 100;
 // These keep state between requests, and have benchmarks of their own.
 const std::set<std::string_view> kStatefulSuites = {"graphstore", "wire"};
@@ -84,7 +86,7 @@ Result<std::vector<Task>> draw_tasks(const conformance::Suite& suite,
   ASSAY_ASSIGN(const auto reference, conformance::reference_in_process());
   const std::vector<const Case*> cases = cases_of(suite, operation);
   std::vector<Task> tasks;
-  for (std::size_t draw = 0; draw < kDrawsMax && tasks.size() < kCasesMax && !cases.empty();
+  for (std::size_t draw = 0; draw < kDrawsMax && tasks.size() < kCandidatesMax && !cases.empty();
        ++draw) {
     const Case* test = cases[draw % cases.size()];
     if (!test->generator && draw >= cases.size()) {
@@ -145,7 +147,7 @@ void keep_those_passed(Peer& peer, const std::string& operation, std::vector<Tas
       passed.push_back(task);
     }
   }
-  if (passed.size() * 3 >= tasks.size()) {
+  if (passed.size() >= std::min(kCasesMin, tasks.size())) {
     tasks = std::move(passed);
   }
 }
@@ -165,6 +167,7 @@ Result<Contest> prepare(const conformance::SuiteRegistration& registration,
   for (Peer* peer : entered) {
     keep_those_passed(*peer, operation, *tasks);
   }
+  tasks->resize(std::min(tasks->size(), kCasesMax));
   ASSAY_ASSIGN(Peer * own, peers.own_adapter());
   entered.insert(entered.begin(), own);
   Contest contest{tasks->size(), "cases"};

@@ -52,15 +52,23 @@ std::vector<Conversion> conversions() {
   return all;
 }
 
+bool is_terse(Syntax syntax) {
+  return syntax == Syntax::turtle || syntax == Syntax::trig;
+}
+
 Result<Contest> conversion_contest(const Conversion& conversion, Peers& peers) {
   ASSAY_ASSIGN(const rdf::Dataset dataset,
                rdf::read_dataset(datasets::blank_trees(kQuads, 1), {Syntax::nquads}));
   ASSAY_ASSIGN(const std::string hash, rdf::canonical_hash(dataset));
   ASSAY_ASSIGN(const std::string text, rdf::write_dataset(dataset, conversion.from));
   const auto args = [=] {
-    return Json{{conversion.input_key, text},
-                {"base", "http://example.org/"},
-                {"prefixes", Json::object()}};
+    Json request = {{conversion.input_key, text}};
+    if (is_terse(conversion.from)) {
+      request["base"] = "http://example.org/";
+    } else if (is_terse(conversion.to)) {
+      request["prefixes"] = Json::object();
+    }
+    return request;
   };
   const auto complaint = [=](const Json& ok) {
     const auto read = rdf::read_dataset(ok.at(conversion.output_key).get_ref<const std::string&>(),

@@ -21,7 +21,8 @@ struct Settings {
 Result<std::size_t> judge(const Subject& subject) {
   ASSAY_ASSIGN(const proto::KnowledgeBase base, subject.load());
   ASSAY_TRY(subject.text.blame(proto::check(base)));
-  if (const Result<void> importable = subject.text.blame(proto::check_importable(base));
+  if (const Result<void> importable =
+          subject.stored ? Result<void>() : subject.text.blame(proto::check_importable(base));
       !importable) {
     tell("warning: it cannot be imported: " + importable.error().describe());
   }

@@ -66,8 +66,8 @@ Result<void> StoreReader::OnDemand::fetch(ByteView multihash) const {
   return {};
 }
 
-void StoreReader::prefetch(ipfs::CidView later, ipfs::CidView sooner) const {
-  views_.back()->prefetch(later, sooner);
+void StoreReader::prefetch(std::span<const ByteView> multihashes) const {
+  views_.back()->prefetch(multihashes);
 }
 
 std::optional<ByteView> StoreReader::find_multihash(ByteView multihash) const {

@@ -67,7 +67,7 @@ class StoreReader final : private ipfs::BlockSource {
 
   StoreReader(ipfs::DiskStore store, NodeLink link, ipfs::PeerId peer);
 
-  void prefetch(ipfs::CidView later, ipfs::CidView sooner) const override;
+  void prefetch(std::span<const ByteView> multihashes) const override;
   std::optional<ByteView> find_multihash(ByteView multihash) const override;
   Result<void> add_view();
   bool is_own(const ipfs::PeerId& peer) const;

@@ -209,7 +209,7 @@ Result<Json> verify_record(const Json& args) {
 Result<Json> select_record(const Json& args) {
   std::vector<ipfs::IpnsRecord> records;
   for (const Json& record : args.at("records")) {
-    ASSAY_ASSIGN(records.emplace_back(), verified(args.at("name"), record));
+    ASSAY_ASSIGN(records.emplace_back(), ipfs::read_trusted_ipns_record(bytes_of(record)));
   }
   if (records.empty()) {
     return fail(Errc::invalid, "there are no records");

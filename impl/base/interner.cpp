@@ -29,8 +29,29 @@ std::optional<std::uint32_t> Interner::find(std::string_view text) const {
   return number == kVacant ? std::nullopt : std::optional(number);
 }
 
-void Interner::prefetch(std::string_view text) const {
-  __builtin_prefetch(&slots_[quick_hash(text) & (slots_.size() - 1)]);
+void Interner::prefetch(std::span<const std::string_view> texts) const {
+  const std::size_t mask = slots_.size() - 1;
+  std::vector<std::uint32_t> hashes(texts.size());
+  for (std::size_t index = 0; index < texts.size(); ++index) {
+    hashes[index] = quick_hash(texts[index]);
+    __builtin_prefetch(&slots_[hashes[index] & mask]);
+  }
+  std::vector<std::uint32_t> likely;
+  likely.reserve(texts.size());
+  for (const std::uint32_t hash : hashes) {
+    std::size_t index = hash & mask;
+    while (slots_[index].number != kVacant && slots_[index].hash != hash) {
+      index = (index + 1) & mask;
+    }
+    if (const std::uint32_t number = slots_[index].number; number != kVacant) {
+      likely.push_back(number);
+      __builtin_prefetch(&offsets_[number]);
+    }
+  }
+  for (const std::uint32_t number : likely) {
+    __builtin_prefetch(characters_.data() + offsets_[number]);
+    __builtin_prefetch(characters_.data() + offsets_[number + 1]);
+  }
 }
 
 std::size_t Interner::locate(std::string_view text, std::uint32_t hash) const {

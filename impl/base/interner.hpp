@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -15,8 +16,9 @@ class Interner {
  public:
   std::uint32_t intern(std::string_view text);
   std::optional<std::uint32_t> find(std::string_view text) const;
-  // A hint that `text` will be sought soon.
-  void prefetch(std::string_view text) const;
+  // A hint that these will be sought soon. Waiting for memory once for all of them pays when the
+  // table is far larger than a cache.
+  void prefetch(std::span<const std::string_view> texts) const;
 
   // Valid until the next call of intern.
   std::string_view operator[](std::uint32_t number) const {

@@ -2,6 +2,8 @@
 
 #include <sys/mman.h>
 
+#include <array>
+#include <atomic>
 #include <cstdint>
 
 namespace assay {
@@ -15,11 +17,34 @@ std::size_t round_up(std::size_t bytes) {
   return (bytes + kHugePageBytes - 1) & ~(kHugePageBytes - 1);
 }
 
+// Single huge pages that were freed. The kernel would clear each again before its next use, and a
+// growing vector frees one at every step.
+std::array<std::atomic<void*>, 8> spare_pages;
+
+void* take_spare_page() {
+  for (std::atomic<void*>& spare : spare_pages) {
+    if (void* page = spare.exchange(nullptr)) {
+      return page;
+    }
+  }
+  return nullptr;
+}
+
+bool keep_spare_page(void* page) {
+  return std::ranges::any_of(spare_pages, [page](std::atomic<void*>& spare) {
+    void* none = nullptr;
+    return spare.compare_exchange_strong(none, page);
+  });
+}
+
 }  // namespace
 
 void* allocate_large(std::size_t bytes) {
   if (bytes < kLargeMinBytes) {
     return operator new(bytes);
+  }
+  if (void* page = bytes <= kHugePageBytes ? take_spare_page() : nullptr) {
+    return page;
   }
   // Only aligned ranges get huge pages, so map one more and trim both ends.
   const std::size_t size = round_up(bytes);
@@ -44,8 +69,14 @@ void* allocate_large(std::size_t bytes) {
 void free_large(void* memory, std::size_t bytes) {
   if (bytes < kLargeMinBytes) {
     operator delete(memory);
-  } else {
+  } else if (bytes > kHugePageBytes || !keep_spare_page(memory)) {
     munmap(memory, round_up(bytes));
+  }
+}
+
+void release_spare_pages() {
+  while (void* page = take_spare_page()) {
+    munmap(page, kHugePageBytes);
   }
 }
 

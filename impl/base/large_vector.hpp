@@ -12,6 +12,8 @@ namespace assay {
 // megabyte of ordinary pages for the first time costs more than parsing a megabyte of text.
 void* allocate_large(std::size_t bytes);
 void free_large(void* memory, std::size_t bytes);
+// Up to 16 MiB of what was freed is kept for reuse. This gives it back to the system.
+void release_spare_pages();
 
 template <class T>
 struct LargeAllocator {

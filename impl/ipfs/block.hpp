@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <utility>
 
 #include "assay/base/bytes.hpp"
@@ -63,9 +64,8 @@ class BlockSource {
   // Fails with Errc::not_found, naming the block.
   Result<ByteView> get(CidView cid) const;
 
-  // A hint, for a loop over many CIDs: `later` will be sought, and `sooner`, which an earlier call
-  // named as `later`, before it. The lookup and the block then each get a head start.
-  virtual void prefetch(CidView /*later*/, CidView /*sooner*/) const {}
+  // A hint that the blocks with these multihashes will be read soon.
+  virtual void prefetch(std::span<const ByteView> /*multihashes*/) const {}
 
   // What an implementation provides. `multihash` is never an identity one.
   virtual std::optional<ByteView> find_multihash(ByteView multihash) const = 0;

@@ -31,7 +31,8 @@ void Transaction::put(const BlockView& block) {
     return;
   }
   // Comparing the data lets a good copy replace one that has rotted on disk.
-  const auto stored = before().find_multihash(multihash);
+  ASSAY_CHECK(writer_ != nullptr);
+  const auto stored = writer_->find_committed(multihash);
   if (stored && *stored != block.data()) {
     changes_->removed_blocks.emplace(multihash);
   }
@@ -108,7 +109,10 @@ Result<void> Transaction::for_each_value(std::string_view name_prefix, const Vis
 Result<void> Transaction::for_each_block(const Visitor& visit) const {
   const StoreView& old = before();
   return visit_merged([&](const Visitor& each) { return old.for_each_block(each); },
-                      [&](ByteView key) { return changes_->removed_blocks.contains(key); },
+                      [&](ByteView key) {
+                        return changes_->removed_blocks.contains(key) ||
+                               changes_->added_blocks.find(key);
+                      },
                       changes_->added_blocks.sorted(), visit);
 }
 

@@ -165,6 +165,10 @@ class DiskWriter final : public internal::Writer {
 
   const StoreView& before() const override { return *before_; }
 
+  std::optional<ByteView> find_committed(ByteView multihash) const override {
+    return before_->find_committed(multihash);
+  }
+
   // The blocks are spilled long before that many are held.
   void reserve(Changes& changes, std::size_t blocks) override {
     changes.added_blocks.reserve(std::min(blocks, kPackMinBlocks));

@@ -144,6 +144,17 @@ void put_as_pack(DiskStore& store, const std::vector<Block>& blocks) {
   must(change.commit());
 }
 
+TEST_F(DiskStoreTest, ABlockThatIsPutAgainAfterASpillIsStoredOnce) {
+  DiskStore store = must(open({.spill_bytes = 1}));
+  Transaction change = must(store.write());
+  change.put(raw_block("twice"));
+  must(change.spill());
+  change.put(raw_block("twice"));
+  EXPECT_EQ(must(count_blocks(change)).blocks, 1U);
+  must(change.commit());
+  EXPECT_EQ(verify().checked.blocks, 1U);
+}
+
 TEST_F(DiskStoreTest, MergesSmallPacksAndListsAllBlocksInOrder) {
   DiskStore store = must(open({.spill_bytes = 1}));
   must(store.put(raw_block("loose")));

@@ -74,23 +74,35 @@ Result<void> check_values(const KnowledgeBase& base, const std::vector<Index>& i
 }
 
 // Leaves out the expressions whose bases never reach P_0.
-std::vector<Index> walk_down_from_p0(const KnowledgeBase& base) {
-  std::vector<Index> first_heir(base.ids().size(), kNoIndex);
-  std::vector<Index> next_heir(base.size());
+std::vector<Index> walk_down_from_p0(const KnowledgeBase& base,
+                                     const std::vector<Index>& index_of) {
+  // Side by side, so that each step of the walk waits for memory once.
+  struct Kin {
+    Index first_heir = kNoIndex;
+    Index next_heir = kNoIndex;
+  };
+  LargeVector<Kin> kin(base.size());
+  Index first_root = kNoIndex;
   for (auto index = static_cast<Index>(base.size()); index-- > 0;) {
-    next_heir[index] = std::exchange(first_heir[base[index].base.target], index);
+    const Index parent = index_of[base[index].base.target];
+    kin[index].next_heir =
+        std::exchange(parent == kNoIndex ? first_root : kin[parent].first_heir, index);
   }
   std::vector<Index> order;
   order.reserve(base.size());
-  std::vector<Index> pending = {first_heir[kP0]};
+  std::vector<Index> pending = {first_root};
   while (!pending.empty()) {
     const Index index = pending.back();
     pending.pop_back();
-    if (index != kNoIndex) {
-      order.push_back(index);
-      pending.push_back(next_heir[index]);
-      pending.push_back(first_heir[base[index].id]);
+    if (index == kNoIndex) {
+      continue;
     }
+    order.push_back(index);
+    if (const Index next = kin[index].next_heir; next != kNoIndex) {
+      __builtin_prefetch(&kin[next]);
+      pending.push_back(next);
+    }
+    pending.push_back(kin[index].first_heir);
   }
   return order;
 }
@@ -140,7 +152,7 @@ Result<Lineage> trace_lineage(const KnowledgeBase& knowledge_base) {
   ASSAY_ASSIGN(lineage.index_of, index_by_id(knowledge_base));
   ASSAY_TRY(check_bases(knowledge_base, lineage.index_of));
   ASSAY_TRY(check_values(knowledge_base, lineage.index_of));
-  lineage.order = walk_down_from_p0(knowledge_base);
+  lineage.order = walk_down_from_p0(knowledge_base, lineage.index_of);
   if (lineage.order.size() != knowledge_base.size()) {
     return report_base_cycle(knowledge_base, lineage);
   }

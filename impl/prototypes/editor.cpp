@@ -182,7 +182,10 @@ Result<Imported> Editor::write_all(const KnowledgeBase& base, const Lineage& lin
   change_->reserve(base.size() * 3);  // An expression and its two sets.
   for (std::size_t position = 0; position < order.size(); ++position) {
     prefetch_ahead(base, order, position);
-    importer.prefetch(order[std::min(position + 2, order.size() - 1)]);
+    if (position % Importer::kPrefetchBatch == 0 &&
+        position + Importer::kPrefetchBatch <= order.size()) {
+      importer.prefetch(std::span(order).subspan(position, Importer::kPrefetchBatch));
+    }
     const Index index = order[position];
     importer.write(index);
     if (!writer.outcome()) {

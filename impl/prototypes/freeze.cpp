@@ -32,7 +32,9 @@ class Freezer {
   Result<KnowledgeBase> freeze(const ipfs::Cid& knowledge_base) {
     ASSAY_ASSIGN(const std::vector<Id> members, follow_members(knowledge_base));
     for (std::size_t next = 0; next < members.size(); ++next) {
-      prefetch_links(members, next);
+      if (starts_batch(members, next)) {
+        prefetch_bases(std::span(members).subspan(next, 2 * kBatch));
+      }
       if (Result<void> appended = append(members[next]); !appended) {
         appended.error().message += ", in " + frozen_.describe(members[next]);
         ASSAY_TRY(put_off_if_malformed(appended.error()));
@@ -58,8 +60,11 @@ class Freezer {
     std::vector<Id> members;
     members.reserve(refs.size());
     links_.reserve(refs.size() + 1);
+    frozen_.reserve(refs.size());
     for (std::size_t next = 0; next < refs.size(); ++next) {
-      prefetch_blocks(refs, next);
+      if (starts_batch(refs, next)) {
+        prefetch_refs(std::span(refs).subspan(next, kBatch));
+      }
       if (const Result<Id> member = follow(refs[next])) {
         members.push_back(*member);
       } else {
@@ -71,33 +76,63 @@ class Freezer {
     return members;
   }
 
-  // Hashes scatter a large knowledge base over far more memory than a cache holds.
-  void prefetch_blocks(const std::vector<ipfs::CidView>& refs, std::size_t next) const {
-    if (next + kPrefetchDistance < refs.size()) {
-      resolver_.blocks().prefetch(refs[next + kPrefetchDistance],
-                                  refs[next + kPrefetchDistance / 2]);
-      frozen_.ids().prefetch(refs[next + kPrefetchDistance].bytes());
-    }
+  // Hashes scatter a large knowledge base over far more memory than a cache holds. So what a batch
+  // of links will need is asked for together, and waited for once. Faults are left for `follow`.
+  template <class Items>
+  bool starts_batch(const Items& items, std::size_t next) const {
+    constexpr std::size_t kLargeFrom = 20'000;
+    return next % kBatch == 0 && items.size() >= kLargeFrom && next + 2 * kBatch <= items.size() &&
+           mapping_ == Mapping::standard;
   }
 
-  void prefetch_links(const std::vector<Id>& members, std::size_t next) const {
-    if (next + 2 * kPrefetchDistance >= members.size() || mapping_ != Mapping::standard) {
-      return;
+  // Leaves only those that are not known as expressions.
+  void prefetch_expressions(std::vector<ByteView>& cids) const {
+    frozen_.ids().prefetch(cids);
+    std::erase_if(cids, [&](ByteView cid) { return frozen_.ids().find(cid).has_value(); });
+    resolver_.blocks().prefetch(cids);
+  }
+
+  void prefetch_refs(std::span<const ipfs::CidView> refs) {
+    std::vector<ByteView> cids(refs.size());
+    std::ranges::transform(refs, cids.begin(), &ipfs::CidView::bytes);
+    std::erase_if(cids, [](ByteView cid) { return cid.size() != kV0Bytes; });
+    prefetch_expressions(cids);
+    // Links come first in a block, so one that starts with its Data has none.
+    std::erase_if(cids, [&](ByteView cid) {
+      return !resolver_.blocks().find_multihash(cid).value_or("").starts_with('\x0A');
+    });
+    tunnels_.prefetch(cids);
+    std::vector<Path> paths;
+    paths.reserve(cids.size());
+    for (const ByteView tunnel : cids) {
+      paths.push_back(reader_.ref(cid_at(tunnel.data())).value_or(p0_cid()));
     }
-    __builtin_prefetch(&links_[members[next + 2 * kPrefetchDistance]]);
-    const Links& far = links_[members[next + kPrefetchDistance]];
-    for (const char* cid : {far.add, far.base, far.remove}) {
-      __builtin_prefetch(cid);
+    std::vector<ipfs::Cid> targets(paths.size());
+    std::ranges::transform(paths, targets.begin(), [&](const Path& path) {
+      return resolver_.resolve(path).value_or(p0_cid());
+    });
+    std::ranges::transform(targets, cids.begin(), &ipfs::Cid::bytes);
+    prefetch_expressions(cids);
+  }
+
+  // Of this batch, and the blocks that name the next one's.
+  void prefetch_bases(std::span<const Id> members) {
+    for (const Id member : members.subspan(kBatch)) {
+      for (const char* cid : {links_[member].add, links_[member].base, links_[member].remove}) {
+        __builtin_prefetch(cid);
+      }
     }
-    if (const char* base = links_[members[next + kPrefetchDistance / 2]].base) {
-      frozen_.ids().prefetch(cid_at(base).bytes());
-      tunnels_.prefetch(cid_at(base).bytes());
+    std::vector<ipfs::CidView> bases;
+    for (const Id member : members.first(kBatch)) {
+      if (const char* base = links_[member].base) {
+        bases.push_back(cid_at(base));
+      }
     }
+    prefetch_refs(bases);
   }
 
   static ipfs::CidView cid_at(const char* bytes) {
-    constexpr std::size_t kV0Bytes = 34;
-    return *ipfs::CidView::from_bytes({bytes, kV0Bytes});
+    return ipfs::CidView::from_bytes({bytes, kV0Bytes}).value();
   }
 
   // An unresolved link is reported ahead of a malformed object, wherever each one lies.
@@ -246,7 +281,8 @@ class Freezer {
     return {};
   }
 
-  static constexpr std::size_t kPrefetchDistance = 8;
+  static constexpr std::size_t kBatch = 64;
+  static constexpr std::size_t kV0Bytes = 34;
 
   Resolver& resolver_;
   Mapping mapping_;

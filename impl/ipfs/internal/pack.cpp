@@ -105,18 +105,27 @@ std::optional<ByteView> PackView::find(ByteView multihash) const {
   return std::nullopt;
 }
 
-void PackView::prefetch(ByteView later, ByteView sooner) const {
+void PackView::prefetch(std::span<const ByteView> multihashes) const {
   constexpr std::size_t kProbes = 4;
   constexpr std::size_t kCacheLineBytes = 64;
   constexpr std::size_t kUsualRecordBytes = 4 * kCacheLineBytes;
-  __builtin_prefetch(&slots[home_of(hash_of(later, seed), slots.size())]);
-  const std::uint32_t hash = hash_of(sooner, seed);
-  for (std::size_t probe = 0; probe < kProbes; ++probe) {
-    const PackSlot slot = slots[(home_of(hash, slots.size()) + probe) & (slots.size() - 1)];
-    if (slot.hash == hash && offset_of(slot) + kUsualRecordBytes < file.size()) {
-      for (std::size_t byte = 0; byte <= kUsualRecordBytes; byte += kCacheLineBytes) {
-        __builtin_prefetch(&file[offset_of(slot) + byte]);
+  for (const ByteView multihash : multihashes) {
+    __builtin_prefetch(&slots[home_of(hash_of(multihash, seed), slots.size())]);
+  }
+  std::vector<const char*> records;
+  records.reserve(multihashes.size());
+  for (const ByteView multihash : multihashes) {
+    const std::uint32_t hash = hash_of(multihash, seed);
+    for (std::size_t probe = 0; probe < kProbes; ++probe) {
+      const PackSlot slot = slots[(home_of(hash, slots.size()) + probe) & (slots.size() - 1)];
+      if (slot.hash == hash && offset_of(slot) + kUsualRecordBytes < file.size()) {
+        records.push_back(&file[offset_of(slot)]);
       }
+    }
+  }
+  for (std::size_t byte = 0; byte <= kUsualRecordBytes; byte += kCacheLineBytes) {
+    for (const char* record : records) {
+      __builtin_prefetch(record + byte);
     }
   }
 }
@@ -209,6 +218,10 @@ Result<void> PackWriter::append(std::span<const BlockTable::Entry> blocks) {
     const ByteView ahead = blocks[std::min(index + kPrefetchDistance, blocks.size() - 1)].first;
     __builtin_prefetch(&slots_[home_of(hash_of(ahead, seed_), slots_.size())]);
     const auto& [multihash, data] = blocks[index];
+    if (view().find(multihash)) {
+      continue;
+    }
+    ++block_count_;
     const std::uint64_t offset = size_ + buffer_.size();
     enter({hash_of(multihash, seed_), static_cast<std::uint32_t>(offset),
            static_cast<std::uint32_t>(offset >> 32)});
@@ -220,7 +233,6 @@ Result<void> PackWriter::append(std::span<const BlockTable::Entry> blocks) {
     }
   }
   ASSAY_TRY(flush());
-  block_count_ += blocks.size();
   // The disk can work while the caller does, which leaves little for finish to wait for.
   sync_file_range(file_.get(), static_cast<off_t>(start), 0, SYNC_FILE_RANGE_WRITE);
   if (size_ > mapped_bytes_) {
@@ -228,6 +240,7 @@ Result<void> PackWriter::append(std::span<const BlockTable::Entry> blocks) {
     mapped_bytes_ = size_ + size_ / 2;
     ASSAY_ASSIGN(mapping_, map_file(file_, mapped_bytes_));
   }
+  readable_bytes_ = size_;
   return {};
 }
 

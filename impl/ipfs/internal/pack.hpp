@@ -32,8 +32,7 @@ struct PackView {
   std::uint64_t seed = 0;
 
   std::optional<ByteView> find(ByteView multihash) const;
-  // As BlockSource::prefetch, by multihashes.
-  void prefetch(ByteView later, ByteView sooner) const;
+  void prefetch(std::span<const ByteView> multihashes) const;
   // Appends every block, in the file's order.
   void list(std::vector<BlockTable::Entry>& entries) const;
 };
@@ -60,9 +59,9 @@ class PackWriter {
 
   // A hint of how many blocks are coming.
   void reserve(std::size_t blocks);
-  // The blocks must be new to this pack. Bytes from an earlier view() do not outlast this.
+  // Passes over a block from an earlier call. Bytes from an earlier view() do not outlast this.
   Result<void> append(std::span<const BlockTable::Entry> blocks);
-  PackView view() const { return {{mapping_.get(), size_}, slots_, seed_}; }
+  PackView view() const { return {{mapping_.get(), readable_bytes_}, slots_, seed_}; }
   // Makes the file and its name durable.
   Result<Pack> finish();
 
@@ -78,6 +77,7 @@ class PackWriter {
   Bytes buffer_;
   std::shared_ptr<const char> mapping_;
   std::size_t mapped_bytes_ = 0;
+  std::size_t readable_bytes_ = 0;
   LargeVector<PackSlot> slots_;
   std::size_t block_count_ = 0;
 };

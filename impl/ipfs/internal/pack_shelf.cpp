@@ -31,20 +31,24 @@ std::size_t count_to_merge(const Packs& ascending) {
 
 }  // namespace
 
-void PackedView::prefetch(CidView later, CidView sooner) const {
-  if (!packs_->empty()) {
-    packs_->front().view().prefetch(later.multihash(), sooner.multihash());
+void PackedView::prefetch(std::span<const ByteView> multihashes) const {
+  for (const Pack& pack : *packs_) {
+    pack.view().prefetch(multihashes);
   }
 }
 
-std::optional<ByteView> PackedView::find_multihash(ByteView multihash) const {
+std::optional<ByteView> PackedView::find_committed(ByteView multihash) const {
   for (const Pack& pack : *packs_) {
     if (const auto data = pack.view().find(multihash)) {
       return data;
     }
   }
+  return database_->find_multihash(multihash);
+}
+
+std::optional<ByteView> PackedView::find_multihash(ByteView multihash) const {
   const auto data = draft_.find(multihash);
-  return data ? data : database_->find_multihash(multihash);
+  return data ? data : find_committed(multihash);
 }
 
 Result<std::optional<ByteView>> PackedView::value(std::string_view name) const {

@@ -26,7 +26,8 @@ class PackedView final : public StoreView {
   // For the writer, who also sees the pack that it has not finished.
   void set_draft(const PackView& draft) { draft_ = draft; }
 
-  void prefetch(CidView later, CidView sooner) const override;
+  void prefetch(std::span<const ByteView> multihashes) const override;
+  std::optional<ByteView> find_committed(ByteView multihash) const;
   std::optional<ByteView> find_multihash(ByteView multihash) const override;
   Result<std::optional<ByteView>> value(std::string_view name) const override;
   Result<void> for_each_value(std::string_view name_prefix, const Visitor& visit) const override;

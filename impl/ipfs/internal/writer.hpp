@@ -25,6 +25,10 @@ class Writer {
 
   // The store without the changes.
   virtual const StoreView& before() const = 0;
+  // The same without what was spilled, which takes longer to search than a repeat takes to drop.
+  virtual std::optional<ByteView> find_committed(ByteView multihash) const {
+    return before().find_multihash(multihash);
+  }
   virtual void reserve(Changes& changes, std::size_t blocks) = 0;
   // May take blocks out of `changes` and make them part of before().
   virtual Result<void> spill(Changes& changes) = 0;

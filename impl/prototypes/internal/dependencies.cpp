@@ -118,10 +118,27 @@ class WaitingFamilies {
   std::map<std::size_t, std::size_t> runs_;
 };
 
+// Whether bases are the only immutable links.
+bool bases_are_enough(const KnowledgeBase& base) {
+  const auto is_immutable = [](const Change& change) {
+    return !change.value.is_mutable && change.value.target != kEveryValue;
+  };
+  for (Index index = 0; index < base.size(); ++index) {
+    if (std::ranges::any_of(base[index].added, is_immutable) ||
+        std::ranges::any_of(base[index].removed, is_immutable)) {
+      return false;
+    }
+  }
+  return true;
+}
+
 }  // namespace
 
 Result<std::vector<Index>> dependencies_first(const KnowledgeBase& knowledge_base,
                                               const Lineage& lineage) {
+  if (bases_are_enough(knowledge_base)) {
+    return lineage.order;
+  }
   Result<void> outcome;
   std::vector<Index> order;
   order.reserve(knowledge_base.size());

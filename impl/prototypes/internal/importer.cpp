@@ -52,9 +52,21 @@ Importer::Importer(const KnowledgeBase& knowledge_base, const Lineage& lineage,
   }
 }
 
-void Importer::prefetch(Index index) const {
-  __builtin_prefetch(&expressions_[index]);
-  __builtin_prefetch(base_.iri(base_[index].id).data());
+// Each step needs what the one before fetched.
+void Importer::prefetch(std::span<const Index> coming) const {
+  for (const Index index : coming) {
+    base_.prefetch(index);
+    __builtin_prefetch(&expressions_[index]);
+  }
+  std::array<const char*, kPrefetchBatch> labels{};
+  std::ranges::transform(coming, labels.begin(),
+                         [&](Index index) { return base_.iri(base_[index].id).data(); });
+  for (std::size_t place = 0; place < coming.size(); ++place) {
+    const Expression expression = base_[coming[place]];
+    __builtin_prefetch(labels[place]);
+    __builtin_prefetch(&lineage_.index_of[expression.base.target]);
+    __builtin_prefetch(&tunnels_[coming[place]]);
+  }
 }
 
 void Importer::write(Index index) {

@@ -24,8 +24,9 @@ class Importer {
   // Whatever the expression links to immutably must have been written.
   void write(Index index);
 
-  // A hint that `write(index)` comes soon.
-  void prefetch(Index index) const;
+  // A hint that these will be written soon.
+  static constexpr std::size_t kPrefetchBatch = 32;
+  void prefetch(std::span<const Index> coming) const;
 
   const Object& expression(Index index) const { return expressions_[index]; }
   const Object& tunnel(Index index);

@@ -1,6 +1,8 @@
 // Readers of the two formats that are made of lines: the thesis's, and Cochez's simple one.
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "assay/base/text.hpp"
 #include "assay/base/word_lines.hpp"
 #include "assay/prototypes/internal/draft.hpp"
@@ -10,11 +12,16 @@ namespace {
 
 class LineReader {
  protected:
-  LineReader(std::string_view text, Draft& draft) : lines_(text), draft_(draft) { advance(); }
+  LineReader(std::string_view text, Draft& draft) : lines_(text), draft_(draft), lookahead_(text) {
+    advance();
+  }
 
   void advance() {
     lines_.next();
     draft_.move_to_line(lines_.number());
+    if (lines_.number() >= looked_ahead_to_) {
+      look_ahead();
+    }
   }
 
   const std::vector<std::string_view>& words() const { return lines_.words(); }
@@ -27,6 +34,29 @@ class LineReader {
 
   WordLines lines_;
   Draft& draft_;
+
+ private:
+  // Once the ids outgrow the cache, those of the next lines are fetched together.
+  void look_ahead() {
+    constexpr std::size_t kLines = 256;
+    constexpr std::size_t kCachedIdsMax = 50'000;
+    constexpr std::size_t kKeywordMaxBytes = 8;
+    const Interner& ids = draft_.knowledge_base().ids();
+    looked_ahead_to_ = lines_.number() + kLines;
+    if (ids.size() <= kCachedIdsMax) {
+      return;
+    }
+    coming_.clear();
+    for (lookahead_ = lines_; lookahead_.number() < looked_ahead_to_ && lookahead_.next();) {
+      std::ranges::copy_if(lookahead_.words(), std::back_inserter(coming_),
+                           [](std::string_view word) { return word.size() > kKeywordMaxBytes; });
+    }
+    ids.prefetch(coming_);
+  }
+
+  WordLines lookahead_;
+  std::size_t looked_ahead_to_ = 0;
+  std::vector<std::string_view> coming_;
 };
 
 class ThesisReader : LineReader {

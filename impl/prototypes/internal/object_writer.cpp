@@ -147,7 +147,7 @@ std::optional<Object> ObjectWriter::run_if_it_fits(std::span<const Object* const
   }
   std::uint64_t number = first;
   for (std::size_t written = 0; written < targets.size(); ++written) {
-    __builtin_prefetch(targets[std::min(written + kPrefetchDistance, targets.size() - 1)]);
+    __builtin_prefetch(targets[std::min(number - first + kPrefetchDistance, targets.size() - 1)]);
     std::array<char, 20> digits;
     link({digits.data(), std::to_chars(digits.begin(), digits.end(), number).ptr},
          *targets[number - first]);
