@@ -7,7 +7,7 @@
     ccache cmake g++ ninja-build pkg-config
     libabsl-dev libasio-dev libbenchmark-dev libcli11-dev libcpp-httplib-dev libexpected-dev
     libfmt-dev libgmock-dev libgtest-dev liblmdb-dev libns3-dev libprotozero-dev librapidcheck-dev
-    libserd-dev libsimdjson-dev libsodium-dev libssl-dev libtomlplusplus-dev
+    libsimdjson-dev libsodium-dev libssl-dev libtomlplusplus-dev
     libcrypto++-dev libpugixml-dev libre2-dev libsecp256k1-dev libunistring-dev nlohmann-json3-dev
   )
   test_packages=(

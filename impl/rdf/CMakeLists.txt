@@ -9,6 +9,6 @@ endif()
 assay_impl_library(rdf
   PUBLIC assay::base
   PRIVATE Threads::Threads absl::flat_hash_map absl::strings fmt::fmt
-    nlohmann_json::nlohmann_json PkgConfig::lmdb PkgConfig::serd PkgConfig::sodium
+    nlohmann_json::nlohmann_json PkgConfig::lmdb PkgConfig::sodium
     OpenSSL::Crypto ${re2_library} ${unistring_library}
   TEST_LINK pugixml)

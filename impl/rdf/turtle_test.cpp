@@ -48,14 +48,21 @@ TEST(ReadTurtle, ReadsAnIntegerThatTheFullStopFollows) {
   EXPECT_EQ(nquads_of(":s :p 1."), "<x:s> <x:p> \"1\"^^<" + std::string(kXsdInteger) + "> .\n");
 }
 
-TEST(ReadTurtle, ReadsValidTokensThatSerdWouldNot) {
+TEST(ReadTurtle, ReadsUnusualButValidTokens) {
   EXPECT_EQ(nquads_of(R"(:s :p """a"\n""" .)"), "<x:s> <x:p> \"a\\\"\\n\" .\n");
   EXPECT_EQ(nquads_of("PREFIX true1: <y:> :s :p true1:o ."), "<x:s> <x:p> <y:o> .\n");
   EXPECT_EQ(nquads_of(":s :p 'a' @en ."), "<x:s> <x:p> \"a\"@en .\n");
   EXPECT_EQ(nquads_of("# \0 \r:s :p '\0' ."s), "<x:s> <x:p> \"\\u0000\" .\n");
 }
 
-TEST(ReadTurtle, RefusesWhatSerdWouldAccept) {
+TEST(ReadTurtle, ANameMeansSomethingElseOnceItsPrefixDoes) {
+  const std::string statement = "p:s p:p p:o ;" + std::string(1000, ' ') + ".\n";
+  const Dataset dataset = testing::must(
+      read_turtle("PREFIX p: <urn:a:>\n" + statement + "PREFIX p: <urn:b:>\n" + statement));
+  EXPECT_EQ(dataset.text(dataset.quads()[1].subject), "<urn:b:s>");
+}
+
+TEST(ReadTurtle, RefusesNearMisses) {
   for (const std::string& text :
        {R"(:s :p "\uD800" .)"s, R"(:s :p "\U00110000" .)"s, R"(:s :p <x:\u007B> .)"s,
         ":s :p 'a'@en- ."s, ":s :p '\xC0\xAF' ."s, ":s :p :o .\0:s :p :o ."s, "[] ."s, "{ [] }"s,

@@ -4,7 +4,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
+#include <bit>
 
+#include "assay/base/quick_hash.hpp"
 #include "assay/base/text.hpp"
 #include "assay/rdf/internal/grammar.hpp"
 #include "assay/rdf/internal/runs.hpp"
@@ -46,7 +49,7 @@ bool is_name_character(std::string_view character) {
   return !character.empty() && is_blank_label(std::string("_").append(character));
 }
 
-std::size_t plain_name_length(std::string_view text) {
+std::size_t plain_run_length(std::string_view text) {
   const auto is_plain = [](char byte) { return is_letter(byte) || is_digit(byte) || byte == '_'; };
   return std::ranges::find_if_not(text, is_plain) - text.begin();
 }
@@ -58,6 +61,25 @@ bool starts_with_name_letter(std::string_view text) {
   return is_blank_label(first_character(text));
 }
 
+enum class ByteKind : std::uint8_t { other, name, space, mark };
+
+constexpr std::array<ByteKind, 256> kByteKinds = [] {
+  std::array<ByteKind, 256> kinds{};
+  const auto set = [&kinds](std::string_view bytes, ByteKind kind) {
+    for (const char byte : bytes) {
+      kinds[static_cast<unsigned char>(byte)] = kind;
+    }
+  };
+  set("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-:", ByteKind::name);
+  set(" \t\r\n", ByteKind::space);
+  set(",;[](){}", ByteKind::mark);  // A full stop may be part of a name or a number.
+  return kinds;
+}();
+
+ByteKind kind_of(char byte) {
+  return kByteKinds[static_cast<unsigned char>(byte)];
+}
+
 Result<TurtleToken> term_token(Result<Term> term) {
   ASSAY_TRY(term);
   return TurtleToken{.kind = Kind::term, .term = *term};
@@ -65,9 +87,9 @@ Result<TurtleToken> term_token(Result<Term> term) {
 
 }  // namespace
 
-bool TurtleToken::is_keyword(std::string_view keyword) const {
+bool TurtleToken::spells(std::string_view keyword) const {
   // The keywords that come from SPARQL may be in either case.
-  return kind == Kind::keyword &&
+  return text.size() == keyword.size() &&
          (text == keyword || absl::AsciiStrToUpper(std::string(text)) == keyword);
 }
 
@@ -90,6 +112,13 @@ bool is_turtle_prefix(std::string_view text) {
   return text.empty() || (starts_with_name_letter(text) && is_blank_label(text));
 }
 
+TurtleScanner::TurtleScanner(std::string_view text, std::string_view base, Dataset& dataset)
+    : text_(text), base_(base), dataset_(dataset) {
+  constexpr std::size_t kRecentMax = 8192;
+  constexpr std::size_t kBytesPerRecent = 128;
+  recent_.resize(std::bit_ceil(std::min(text.size() / kBytesPerRecent, kRecentMax)));
+}
+
 Failure TurtleScanner::refuse(const char* place, std::string message, Errc code) const {
   const TextPosition position = position_of(text_, place - text_.data());
   return fail(code, std::move(message), position.line, position.column);
@@ -108,17 +137,41 @@ bool TurtleScanner::take(std::string_view expected) {
 }
 
 void TurtleScanner::skip_space() {
-  while (is_one_of(peek(), " \t\r\n#")) {
+  while (kind_of(peek()) == ByteKind::space || peek() == '#') {
     at_ = peek() == '#' ? std::min(text_.find_first_of("\r\n", at_), text_.size()) : at_ + 1;
   }
 }
 
-Result<TurtleToken> TurtleScanner::next() {
+// Of a short word of ASCII that nothing after it could lengthen; else 0.
+std::size_t TurtleScanner::plain_name_length() const {
+  constexpr std::size_t kNameMaxBytes = 128;
+  const std::string_view ahead = rest().substr(0, kNameMaxBytes);
+  const auto* end =
+      std::ranges::find_if(ahead, [](char byte) { return kind_of(byte) != ByteKind::name; });
+  return end == ahead.end() || kind_of(*end) == ByteKind::other ? 0 : end - ahead.begin();
+}
+
+Result<void> TurtleScanner::next(TurtleToken& token) {
   skip_space();
   const std::size_t start = at_;
-  ASSAY_ASSIGN(TurtleToken token, scan_token());
+  if (kind_of(peek()) == ByteKind::mark) {
+    token = {Kind::mark, text_.substr(at_++, 1)};
+    return {};
+  }
+  const std::string_view name = rest().substr(0, plain_name_length());
+  Recent& recent = recent_[quick_hash(name) & (recent_.size() - 1)];
+  if (!name.empty() && recent.name == name && recent.directives == directives_) {
+    at_ += name.size();
+    token = {Kind::term, text_.substr(start, name.size()), recent.term};
+    return {};
+  }
+  ASSAY_ASSIGN(token, scan_token());
   token.text = text_.substr(start, at_ - start);
-  return token;
+  // What a blank node's label means can depend on the nodes made since.
+  if (token.text.size() == name.size() && token.kind == Kind::term && name.front() != '_') {
+    recent = {name, token.term, directives_};
+  }
+  return {};
 }
 
 // Remembers where the name ends, so that a run like "true1true1..." is not measured at each token.
@@ -150,8 +203,7 @@ Result<TurtleToken> TurtleScanner::scan_token() {
     at_ += length;
     return term_token(dataset_.literal(text_.substr(at_ - length, length), datatype));
   }
-  if (is_one_of(peek(), ".,;[](){}")) {
-    ++at_;
+  if (take(".")) {
     return TurtleToken{Kind::mark};
   }
   return scan_word();
@@ -214,7 +266,16 @@ Result<std::string> TurtleScanner::scan_string() {
   const std::string_view quotes = rest().substr(0, is_long ? 3 : 1);
   at_ += quotes.size();
   std::string form;
-  while (!take(quotes)) {
+  const auto ends_run = [quote = quotes.front()](char byte) {
+    return byte == quote || byte == '\\' || byte == '\n' || byte == '\r';
+  };
+  while (true) {
+    const std::size_t run = std::find_if(here(), text_.end(), ends_run) - here();
+    form.append(here(), run);
+    at_ += run;
+    if (take(quotes)) {
+      break;
+    }
     if (rest().empty() || (!is_long && is_one_of(peek(), "\r\n"))) {
       return refuse(start, fmt::format("this string has no closing {}{}", quotes,
                                        is_long ? "" : " on its line"));
@@ -283,7 +344,7 @@ Result<std::string> TurtleScanner::scan_prefixed_name() {
   std::string iri = declared->second;
   std::size_t trailing_dots = 0;
   // Most names are all letters and digits.
-  const std::size_t plain = plain_name_length(rest());
+  const std::size_t plain = plain_run_length(rest());
   iri += rest().substr(0, plain);
   at_ += plain;
   for (bool is_first = plain == 0;; is_first = false) {
@@ -338,6 +399,7 @@ Result<char32_t> TurtleScanner::scan_numeric_escape() {
 }
 
 Result<void> TurtleScanner::read_directive(const TurtleToken& keyword) {
+  ++directives_;
   skip_space();
   if (keyword.is_keyword("@base") || keyword.is_keyword("BASE")) {
     ASSAY_ASSIGN(base_, scan_iri_reference());

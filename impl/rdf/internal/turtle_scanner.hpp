@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "assay/rdf/turtle.hpp"
 
@@ -19,7 +20,10 @@ struct TurtleToken {
     return kind == Kind::mark && marks.find(text) != std::string_view::npos;
   }
   // "a", "GRAPH", "PREFIX", "BASE", "@prefix" or "@base".
-  bool is_keyword(std::string_view keyword) const;
+  bool is_keyword(std::string_view keyword) const {
+    return kind == Kind::keyword && spells(keyword);
+  }
+  bool spells(std::string_view keyword) const;
 };
 
 // The length of the INTEGER, DECIMAL or DOUBLE that `text` starts with, or 0, and its datatype.
@@ -36,10 +40,9 @@ bool is_turtle_prefix(std::string_view text);
 // IRI, a blank node or a whole literal is one token, whose term is made in `dataset`.
 class TurtleScanner {
  public:
-  TurtleScanner(std::string_view text, std::string_view base, Dataset& dataset)
-      : text_(text), base_(base), dataset_(dataset) {}
+  TurtleScanner(std::string_view text, std::string_view base, Dataset& dataset);
 
-  Result<TurtleToken> next();
+  Result<void> next(TurtleToken& token);
 
   // Reads the rest of the prefix or base directive that `keyword` starts, and obeys it.
   Result<void> read_directive(const TurtleToken& keyword);
@@ -58,6 +61,7 @@ class TurtleScanner {
   Failure refuse_unexpected(std::string_view expected) const;
 
   bool at_prefixed_name();
+  std::size_t plain_name_length() const;
   Result<TurtleToken> scan_token();
   Result<TurtleToken> scan_word();
   Result<Term> scan_blank();
@@ -75,6 +79,15 @@ class TurtleScanner {
   std::string base_;
   Prefixes prefixes_;
   Dataset& dataset_;
+
+  // Most tokens are prefixed names that came a moment before.
+  struct Recent {
+    std::string_view name;
+    Term term{};
+    std::size_t directives = 0;  // How many there had been.
+  };
+  std::vector<Recent> recent_;
+  std::size_t directives_ = 0;
 };
 
 }  // namespace assay::rdf::internal

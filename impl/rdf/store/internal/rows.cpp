@@ -167,12 +167,22 @@ std::size_t Block::lower_bound(Key key, std::size_t begin, std::size_t end) cons
 }
 
 void RowCursor::seek(Table table, Key least, Key greatest) {
+  greatest_ = greatest;
   if (table != table_ || block_.size() == 0 || least > block_.fence() || least < block_.key(0)) {
     table_ = table;
     block_ = Block(*tables_, table, least);
+    index_ = block_.lower_bound(least, 0, block_.size());
+    return;
   }
-  greatest_ = greatest;
-  index_ = block_.lower_bound(least, 0, block_.size());
+  // A join's values mostly ascend, so the row is often just after the last one that was read.
+  constexpr std::size_t kNearRows = 16;
+  const std::size_t near_end = index_ + kNearRows;
+  if (index_ > 0 && near_end < block_.size() && block_.key(index_ - 1) < least &&
+      block_.key(near_end) >= least) {
+    index_ = block_.lower_bound(least, index_, near_end);
+  } else {
+    index_ = block_.lower_bound(least, 0, block_.size());
+  }
 }
 
 Block RowCursor::block_after(const Block& block) const {
