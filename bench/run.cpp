@@ -19,7 +19,7 @@ constexpr Effort kQuick = {.budget_s = 0.03, .samples_min = 6, .samples_max = 15
 constexpr Effort kFull = {.budget_s = 0.5, .samples_min = 9, .samples_max = 41, .limit_s = 5};
 // A verdict rests on a ratio with a target, so it gets more samples.
 constexpr Effort kQuickTarget = {.budget_s = 0.5, .samples_min = 6, .limit_s = 1.5};
-constexpr Effort kFullTarget = {.budget_s = 2, .samples_min = 9, .samples_max = 101, .limit_s = 20};
+constexpr Effort kFullTarget = {.budget_s = 2, .samples_min = 9, .samples_max = 101, .limit_s = 40};
 
 // Ids hold parentheses, so one that is pasted from --list also matches as plain text.
 class Filter {

@@ -4,10 +4,10 @@
 #include <atomic>
 
 #include "assay/base/file.hpp"
+#include "assay/base/parallel.hpp"
 #include "assay/base/temporary_folder.hpp"
 #include "assay/containers/author.hpp"
 #include "assay/containers/bundle.hpp"
-#include "assay/rdf/internal/parallel.hpp"
 #include "bench/benchmark.hpp"
 
 namespace assay::bench {
@@ -82,7 +82,7 @@ Result<void> verify_barely(const SignedTexts& signed_texts, Trial& trial) {
       }
     }
   };
-  trial.time([&] { rdf::internal::for_each_slice(signed_texts.size(), kSlice, verify_slice); });
+  trial.time([&] { for_each_slice(signed_texts.size(), kSlice, verify_slice); });
   return trial.expect(refused == 0, "a signature was refused");
 }
 

@@ -1,5 +1,6 @@
 #include "assay/base/interner.hpp"
 
+#include <bit>
 #include <utility>
 
 #include "assay/base/check.hpp"
@@ -19,7 +20,7 @@ std::uint32_t Interner::intern(std::string_view text) {
   append_to(characters_, text);
   offsets_.push_back(characters_.size());
   if (size() > slots_.size() / 2) {
-    grow();
+    grow(slots_.size() * 2);
   }
   return number;
 }
@@ -64,8 +65,16 @@ std::size_t Interner::locate(std::string_view text, std::uint32_t hash) const {
   }
 }
 
-void Interner::grow() {
-  const LargeVector<Slot> old = std::exchange(slots_, LargeVector<Slot>(slots_.size() * 2));
+void Interner::reserve(std::size_t count, std::size_t bytes_each) {
+  characters_.reserve(count * bytes_each);
+  offsets_.reserve(count + 1);
+  if (count > slots_.size() / 2) {
+    grow(std::bit_ceil(count * 2));
+  }
+}
+
+void Interner::grow(std::size_t slot_count) {
+  const LargeVector<Slot> old = std::exchange(slots_, LargeVector<Slot>(slot_count));
   const std::size_t mask = slots_.size() - 1;
   for (const Slot& slot : old) {
     if (slot.number == kVacant) {

@@ -16,6 +16,7 @@ class Interner {
  public:
   std::uint32_t intern(std::string_view text);
   std::optional<std::uint32_t> find(std::string_view text) const;
+  void reserve(std::size_t count, std::size_t bytes_each);
   // A hint that these will be sought soon. Waiting for memory once for all of them pays when the
   // table is far larger than a cache.
   void prefetch(std::span<const std::string_view> texts) const;
@@ -36,7 +37,7 @@ class Interner {
 
   // The index of the slot that holds `text`, or of the vacant one where it belongs.
   std::size_t locate(std::string_view text, std::uint32_t hash) const;
-  void grow();
+  void grow(std::size_t slot_count);
 
   LargeVector<char> characters_;
   LargeVector<std::size_t> offsets_ = {0};

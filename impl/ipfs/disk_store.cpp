@@ -149,6 +149,7 @@ class DiskWriter final : public internal::Writer {
 
   ~DiskWriter() override {
     before_.reset();
+    draft_.reset();
     if (!may_leave_packs_) {
       return;
     }
@@ -210,7 +211,7 @@ class DiskWriter final : public internal::Writer {
       return waits;
     });
     before_->set_draft({});
-    ASSAY_TRY(draft_->append(blocks));
+    ASSAY_TRY(draft_->append(std::move(blocks)));
     before_->set_draft(draft_->view());
     return {};
   }
@@ -220,6 +221,7 @@ class DiskWriter final : public internal::Writer {
     Packs packs = before_->packs();
     if (draft_ || changes.added_blocks.size() >= kPackMinBlocks) {
       ASSAY_TRY(move_to_draft(changes));
+      before_->set_draft({});
       ASSAY_ASSIGN(packs.emplace_back(), draft_->finish());
     } else if (changes.removed_blocks.empty() || packs.empty()) {
       return {};

@@ -23,7 +23,7 @@ struct DiskStoreOptions {
   // it is mapped anew, which fails while this process holds a view of it.
   std::size_t map_headroom_bytes = std::size_t{64} << 30;
   // How much block data a transaction holds before Transaction::spill moves it to a pack.
-  std::size_t spill_bytes = std::size_t{2} << 20;
+  std::size_t spill_bytes = std::size_t{3} << 19;
 };
 
 // A store in a folder: LMDB, with pack files for large transactions. Any number of processes may

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "assay/base/parallel.hpp"
 #include "assay/ipfs/dag_pb.hpp"
 #include "assay/ipfs/internal/protobuf.hpp"
 #include "assay/ipfs/internal/unixfs_fields.hpp"
@@ -15,10 +16,12 @@ class TreeBuilder {
  public:
   TreeBuilder(const FileLayout& layout, const BlockSink& sink) : layout_(layout), sink_(sink) {}
 
-  Result<void> add_chunk(ByteView chunk) {
-    ASSAY_ASSIGN(UnixFsFile leaf,
-                 layout_.cid_version == 0 ? write_node(chunk, {}) : write_raw(chunk));
-    return push(0, std::move(leaf));
+  Result<UnixFsFile> write_leaf(ByteView chunk) {
+    return layout_.cid_version == 0 ? write_node(chunk, {}) : write_raw(chunk);
+  }
+
+  Result<void> add_leaf(Result<UnixFsFile> leaf) {
+    return leaf ? push(0, std::move(*leaf)) : fail(std::move(leaf.error()));
   }
 
   // A lone child still gets a parent, so that all leaves lie at one depth.
@@ -111,16 +114,32 @@ Result<UnixFsFile> add_unixfs_file(ByteReader& input, const FileLayout& layout,
   // An empty file is one empty chunk.
   ASSAY_ASSIGN(ByteView chunk, input.take(layout.chunk_bytes));
   do {
-    ASSAY_TRY(tree.add_chunk(chunk));
+    ASSAY_TRY(tree.add_leaf(tree.write_leaf(chunk)));
     ASSAY_ASSIGN(chunk, input.take(layout.chunk_bytes));
   } while (!chunk.empty());
   return tree.finish();
 }
 
 Result<Cid> unixfs_cid(ByteView content, const FileLayout& layout) {
-  ByteReader input(content);
+  constexpr std::size_t kSliceBytes = std::size_t{1} << 20;
+  ASSAY_TRY(check_layout(layout));
   const BlockSink discard = [](const BlockView& /*block*/) { return Result<void>(); };
-  ASSAY_ASSIGN(UnixFsFile file, add_unixfs_file(input, layout, discard));
+  const std::size_t chunk_bytes = layout.chunk_bytes;
+  // An empty file is one empty chunk.
+  std::vector<Result<UnixFsFile>> leaves(content.empty() ? 1
+                                                         : (content.size() - 1) / chunk_bytes + 1);
+  const auto hash_leaves = [&](std::size_t begin, std::size_t end) {
+    TreeBuilder hasher(layout, discard);
+    for (std::size_t index = begin; index < end; ++index) {
+      leaves[index] = hasher.write_leaf(content.substr(index * chunk_bytes, chunk_bytes));
+    }
+  };
+  for_each_slice(leaves.size(), std::max<std::size_t>(1, kSliceBytes / chunk_bytes), hash_leaves);
+  TreeBuilder tree(layout, discard);
+  for (Result<UnixFsFile>& leaf : leaves) {
+    ASSAY_TRY(tree.add_leaf(std::move(leaf)));
+  }
+  ASSAY_ASSIGN(UnixFsFile file, tree.finish());
   return std::move(file.cid);
 }
 

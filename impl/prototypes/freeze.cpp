@@ -60,8 +60,10 @@ class Freezer {
     std::vector<Id> members;
     members.reserve(refs.size());
     links_.reserve(refs.size() + 1);
-    frozen_.reserve(refs.size());
     for (std::size_t next = 0; next < refs.size(); ++next) {
+      if (next == kBatch) {
+        frozen_.reserve(refs.size());
+      }
       if (starts_batch(refs, next)) {
         prefetch_refs(std::span(refs).subspan(next, kBatch));
       }

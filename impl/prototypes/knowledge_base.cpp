@@ -18,6 +18,16 @@ Id KnowledgeBase::intern_stored(ipfs::CidView cid, std::string_view iri) {
   return id;
 }
 
+void KnowledgeBase::reserve(std::size_t expressions) {
+  constexpr std::size_t kIdBytesMax = 64;
+  records_.reserve(expressions);
+  ids_.reserve(expressions + 1, std::min(ids_[ids_.size() - 1].size() + 4, kIdBytesMax));
+  if (origin_ == Origin::blocks) {
+    label_ends_.reserve(expressions + 1);
+    labels_.reserve(expressions * std::min(labels_.size() / ids_.size() + 4, kIdBytesMax));
+  }
+}
+
 void KnowledgeBase::append(const Expression& expression) {
   records_.push_back({.id = expression.id,
                       .line = expression.line,

@@ -61,7 +61,9 @@ class KnowledgeBase {
   Id intern_id(std::string_view name) { return ids_.intern(name); }
   PropertyId intern_property(std::string_view iri) { return properties_.intern(iri); }
   Id intern_stored(ipfs::CidView cid, std::string_view iri);
-  void reserve(std::size_t expressions) { records_.reserve(expressions); }
+  // Makes room for that many expressions like those so far. Growing by steps touches twice the
+  // memory.
+  void reserve(std::size_t expressions);
   void append(const Expression& expression);
   // `change` counts through the expression's added values, then its removed ones.
   void make_value_mutable(std::size_t index, std::size_t change) {

@@ -7,6 +7,7 @@
 #include <charconv>
 
 #include "assay/base/hash.hpp"
+#include "assay/base/parallel.hpp"
 #include "assay/base/text.hpp"
 #include "assay/rdf/canonical_form.hpp"
 #include "assay/rdf/internal/blank_nodes.hpp"
@@ -15,7 +16,6 @@
 #include "assay/rdf/internal/line_sort.hpp"
 #include "assay/rdf/internal/lines.hpp"
 #include "assay/rdf/internal/n_degree.hpp"
-#include "assay/rdf/internal/parallel.hpp"
 #include "assay/rdf/internal/radix_sort.hpp"
 #include "assay/rdf/nquads.hpp"
 
@@ -41,7 +41,7 @@ LargeVector<Digest> first_degree_hashes(const BlankNodes& nodes, HashAlgorithm a
   spellings.back() = "_:a";
 
   LargeVector<Digest> hashes(nodes.size());
-  internal::for_each_slice(nodes.size(), kSliceNodes, [&](std::size_t begin, std::size_t end) {
+  for_each_slice(nodes.size(), kSliceNodes, [&](std::size_t begin, std::size_t end) {
     std::vector<Quad> quads;
     std::string text;
     quads.reserve(kUsualMentionsMax);

@@ -2,9 +2,9 @@
 #include <atomic>
 #include <vector>
 
+#include "assay/base/parallel.hpp"
 #include "assay/base/text.hpp"
 #include "assay/rdf/internal/nquads_scanner.hpp"
-#include "assay/rdf/internal/parallel.hpp"
 #include "assay/rdf/nquads.hpp"
 
 namespace assay::rdf {
@@ -28,7 +28,7 @@ bool is_same_view(std::string_view left, std::string_view right) {
 }
 
 // Some statements, scanned on one thread to be interned on another.
-class alignas(internal::kApartBytes) Batch {
+class alignas(kApartBytes) Batch {
  public:
   // False if the scanner has come to its end.
   bool fill(NQuadsScanner& scanner) {
@@ -91,7 +91,7 @@ class alignas(internal::kApartBytes) Batch {
 // Hashing falls to the thread that has less to do: the interning one, until its table outgrows the
 // processor's cache.
 void read_in_batches(NQuadsScanner& scanner, Dataset& dataset, bool scanner_hashes) {
-  std::array<Batch, internal::kPipelineSlots> batches;
+  std::array<Batch, kPipelineSlots> batches;
   const auto scan = [&](std::size_t slot) {
     const bool more = batches[slot].fill(scanner);
     if (scanner_hashes) {
@@ -99,7 +99,7 @@ void read_in_batches(NQuadsScanner& scanner, Dataset& dataset, bool scanner_hash
     }
     return more;
   };
-  internal::run_pipeline(scan, [&](std::size_t slot) {
+  run_pipeline(scan, [&](std::size_t slot) {
     if (!scanner_hashes) {
       batches[slot].hash();
     }
@@ -136,7 +136,7 @@ Result<void> check_encoding(std::string_view text) {
     return text.begin() + offset;
   };
   std::atomic<bool> is_valid = true;
-  internal::for_each_slice(text.size(), kPipelineMinBytes, [&](std::size_t begin, std::size_t end) {
+  for_each_slice(text.size(), kPipelineMinBytes, [&](std::size_t begin, std::size_t end) {
     if (is_valid && !is_utf8({character_start(begin), character_start(end)})) {
       is_valid = false;
     }
@@ -149,7 +149,7 @@ Result<Dataset> read(std::string_view text, Dialect dialect) {
   Dataset dataset;
   dataset.reserve_quads(text.size() / kBytesPerQuad);
   dataset.terms().reserve(text.size() / kBytesPerTerm);
-  alignas(internal::kApartBytes) NQuadsScanner scanner(text, dialect);
+  alignas(kApartBytes) NQuadsScanner scanner(text, dialect);
   if (text.size() < kPipelineMinBytes) {
     read_one_by_one(scanner, dataset);
   } else {

@@ -58,7 +58,7 @@ Result<void> change_pins(ipfs::BlockStore& blocks, const rdf::QuadStore& quads,
   }
   const auto put = [&](const ipfs::BlockView& block) -> Result<void> {
     change.put(block);
-    return {};
+    return change.spill();
   };
   for (const Message& message : to_pin) {
     ipfs::ByteReader text(message.nquads());

@@ -4,7 +4,7 @@
 #include <array>
 #include <future>
 
-#include "assay/rdf/internal/parallel.hpp"
+#include "assay/base/parallel.hpp"
 
 namespace assay::containers::internal {
 
@@ -15,7 +15,7 @@ Result<void> run_batches(const Stages& stages) {
     return stages.drain(0);
   }
   // Enough in flight that no core idles while this thread fills and drains.
-  const std::size_t window = std::min(kBatchSlots, 2 * rdf::internal::core_count() + 2);
+  const std::size_t window = std::min(kBatchSlots, 2 * core_count() + 2);
   std::array<std::future<void>, kBatchSlots> running;
   const auto start = [&](std::size_t slot) {
     // Deferred only if the system has no thread to give.

@@ -21,7 +21,7 @@ static_assert(std::endian::native == std::endian::little, "packs are read in pla
 constexpr ByteView kMagic = "AssayPk1";
 // A record starts with the length of its multihash in one byte, and that of its data in four.
 constexpr std::size_t kRecordHeadBytes = 5;
-constexpr std::size_t kBufferBytes = std::size_t{256} << 10;
+constexpr std::size_t kBufferBytes = std::size_t{4} << 20;
 
 struct Footer {
   std::uint64_t table_offset;
@@ -58,19 +58,6 @@ std::uint64_t offset_of(PackSlot slot) {
   return std::uint64_t{slot.offset_high} << 32 | slot.offset_low;
 }
 
-std::optional<BlockTable::Entry> record_at(ByteView file, std::uint64_t offset) {
-  if (offset > file.size() || file.size() - offset < kRecordHeadBytes) {
-    return std::nullopt;
-  }
-  const std::size_t key_bytes = load<std::uint8_t>(&file[offset]);
-  const std::size_t data_bytes = load<std::uint32_t>(&file[offset + 1]);
-  const ByteView rest = file.substr(offset + kRecordHeadBytes);
-  if (key_bytes + data_bytes > rest.size()) {
-    return std::nullopt;
-  }
-  return BlockTable::Entry(rest.substr(0, key_bytes), rest.substr(key_bytes, data_bytes));
-}
-
 Result<std::shared_ptr<const char>> map_file(const Descriptor& file, std::size_t size) {
   void* memory = mmap(nullptr, size, PROT_READ, MAP_SHARED, file.get(), 0);
   if (memory == MAP_FAILED) {
@@ -86,6 +73,21 @@ Failure damaged(const std::string& name) {
 
 }  // namespace
 
+std::optional<BlockTable::Entry> PackView::record_at(std::uint64_t offset) const {
+  const ByteView part = offset < file.size() ? file : tail;
+  offset -= offset < file.size() ? 0 : file.size();
+  if (offset > part.size() || part.size() - offset < kRecordHeadBytes) {
+    return std::nullopt;
+  }
+  const std::size_t key_bytes = load<std::uint8_t>(&part[offset]);
+  const std::size_t data_bytes = load<std::uint32_t>(&part[offset + 1]);
+  const ByteView rest = part.substr(offset + kRecordHeadBytes);
+  if (key_bytes + data_bytes > rest.size()) {
+    return std::nullopt;
+  }
+  return BlockTable::Entry(rest.substr(0, key_bytes), rest.substr(key_bytes, data_bytes));
+}
+
 std::optional<ByteView> PackView::find(ByteView multihash) const {
   const std::uint32_t hash = hash_of(multihash, seed);
   const std::size_t home = home_of(hash, slots.size());
@@ -97,8 +99,7 @@ std::optional<ByteView> PackView::find(ByteView multihash) const {
     if (slot.hash != hash) {
       continue;
     }
-    if (const auto record = record_at(file, offset_of(slot));
-        record && record->first == multihash) {
+    if (const auto record = record_at(offset_of(slot)); record && record->first == multihash) {
       return record->second;
     }
   }
@@ -139,7 +140,7 @@ void PackView::list(std::vector<BlockTable::Entry>& entries) const {
   }
   std::ranges::sort(offsets);
   for (const std::uint64_t offset : offsets) {
-    if (const auto record = record_at(file, offset)) {
+    if (const auto record = record_at(offset)) {
       entries.push_back(*record);
     }
   }
@@ -183,7 +184,7 @@ Result<PackWriter> PackWriter::create(const std::string& folder) {
   if (!writer.file_) {
     return system_failure("create a pack in the store");
   }
-  writer.buffer_ = kMagic;
+  append_to(writer.buffer_, kMagic);
   writer.reserve(1);
   return writer;
 }
@@ -210,50 +211,78 @@ void PackWriter::enter(PackSlot slot) {
   slots_[index] = slot;
 }
 
-Result<void> PackWriter::append(std::span<const BlockTable::Entry> blocks) {
-  constexpr std::size_t kPrefetchDistance = 8;
-  reserve(blocks.size());
-  const std::size_t start = size_;
+PackView PackWriter::view() const {
+  const ByteView tail(in_flight_.data(), in_flight_.size());
+  return {{mapping_.get(), size_ - tail.size()}, slots_, seed_, tail};
+}
+
+void PackWriter::drop_known(std::vector<BlockTable::Entry>& blocks) const {
+  constexpr std::size_t kPrefetchDistance = 16;
+  const PackView earlier = view();
+  std::size_t kept = 0;
   for (std::size_t index = 0; index < blocks.size(); ++index) {
     const ByteView ahead = blocks[std::min(index + kPrefetchDistance, blocks.size() - 1)].first;
     __builtin_prefetch(&slots_[home_of(hash_of(ahead, seed_), slots_.size())]);
-    const auto& [multihash, data] = blocks[index];
-    if (view().find(multihash)) {
-      continue;
+    if (!earlier.find(blocks[index].first)) {
+      blocks[kept++] = blocks[index];
     }
-    ++block_count_;
+  }
+  blocks.resize(kept);
+}
+
+Result<void> PackWriter::append(std::vector<BlockTable::Entry> blocks) {
+  reserve(blocks.size());
+  drop_known(blocks);
+  block_count_ += blocks.size();
+  for (const auto& [multihash, data] : blocks) {
+    if (buffer_.size() + kRecordHeadBytes + multihash.size() + data.size() > kBufferBytes) {
+      ASSAY_TRY(flush());
+    }
     const std::uint64_t offset = size_ + buffer_.size();
     enter({hash_of(multihash, seed_), static_cast<std::uint32_t>(offset),
            static_cast<std::uint32_t>(offset >> 32)});
     const auto data_bytes = static_cast<std::uint32_t>(data.size());
-    buffer_ += static_cast<char>(multihash.size());
-    buffer_.append(bytes_of(&data_bytes)).append(multihash).append(data);
-    if (buffer_.size() >= kBufferBytes) {
-      ASSAY_TRY(flush());
+    buffer_.push_back(static_cast<char>(multihash.size()));
+    for (const ByteView part : {bytes_of(&data_bytes), multihash, data}) {
+      append_to(buffer_, part);
     }
   }
   ASSAY_TRY(flush());
-  // The disk can work while the caller does, which leaves little for finish to wait for.
-  sync_file_range(file_.get(), static_cast<off_t>(start), 0, SYNC_FILE_RANGE_WRITE);
   if (size_ > mapped_bytes_) {
     mapping_.reset();
     mapped_bytes_ = size_ + size_ / 2;
     ASSAY_ASSIGN(mapping_, map_file(file_, mapped_bytes_));
   }
-  readable_bytes_ = size_;
   return {};
 }
 
+// Another thread and then the disk work while the caller does, which leaves little to wait for.
 Result<void> PackWriter::flush() {
-  ASSAY_TRY(write_all(file_.get(), buffer_));
-  size_ += buffer_.size();
+  ASSAY_TRY(await_writing());
+  std::swap(buffer_, in_flight_);
   buffer_.clear();
+  const ByteView bytes(in_flight_.data(), in_flight_.size());
+  const auto write = [file = file_.get(), bytes, start = static_cast<off_t>(size_)] {
+    Result<void> written = write_all(file, bytes);
+    sync_file_range(file, start, 0, SYNC_FILE_RANGE_WRITE);
+    return written;
+  };
+  size_ += bytes.size();
+  // Deferred only if the system has no thread to give.
+  writing_ = std::async(std::launch::async | std::launch::deferred, write);
   return {};
+}
+
+Result<void> PackWriter::await_writing() {
+  return writing_.valid() ? writing_.get() : Result<void>();
 }
 
 Result<Pack> PackWriter::finish() {
-  buffer_.append(alignof(PackSlot) - (size_ + buffer_.size()) % alignof(PackSlot), '\0');
+  while ((size_ + buffer_.size()) % alignof(PackSlot) != 0) {
+    buffer_.push_back('\0');
+  }
   ASSAY_TRY(flush());
+  ASSAY_TRY(await_writing());
   const Footer footer = {size_, slots_.size(), seed_};
   ASSAY_TRY(write_all(file_.get(), bytes_of(slots_.data(), slots_.size())));
   ASSAY_TRY(write_all(file_.get(), bytes_of(&footer)));

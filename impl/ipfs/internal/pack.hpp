@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <future>
 #include <memory>
 #include <optional>
 #include <span>
@@ -30,7 +31,9 @@ struct PackView {
   ByteView file;
   std::span<const PackSlot> slots;  // A power of two of them, or none.
   std::uint64_t seed = 0;
+  ByteView tail;  // What follows `file`, and is still on its way there.
 
+  std::optional<BlockTable::Entry> record_at(std::uint64_t offset) const;
   std::optional<ByteView> find(ByteView multihash) const;
   void prefetch(std::span<const ByteView> multihashes) const;
   // Appends every block, in the file's order.
@@ -57,29 +60,31 @@ class PackWriter {
  public:
   static Result<PackWriter> create(const std::string& folder);
 
-  // A hint of how many blocks are coming.
-  void reserve(std::size_t blocks);
   // Passes over a block from an earlier call. Bytes from an earlier view() do not outlast this.
-  Result<void> append(std::span<const BlockTable::Entry> blocks);
-  PackView view() const { return {{mapping_.get(), readable_bytes_}, slots_, seed_}; }
+  Result<void> append(std::vector<BlockTable::Entry> blocks);
+  PackView view() const;
   // Makes the file and its name durable.
   Result<Pack> finish();
 
  private:
+  void reserve(std::size_t blocks);
   void enter(PackSlot slot);
+  void drop_known(std::vector<BlockTable::Entry>& blocks) const;
   Result<void> flush();
+  Result<void> await_writing();
 
   std::string folder_;
   std::string name_;
   Descriptor file_;
   std::uint64_t seed_ = 0;
-  std::size_t size_ = 0;  // Of the file.
-  Bytes buffer_;
+  std::size_t size_ = 0;  // Of the file, with `in_flight_`.
+  LargeVector<char> buffer_;
+  LargeVector<char> in_flight_;
   std::shared_ptr<const char> mapping_;
   std::size_t mapped_bytes_ = 0;
-  std::size_t readable_bytes_ = 0;
   LargeVector<PackSlot> slots_;
   std::size_t block_count_ = 0;
+  std::future<Result<void>> writing_;  // Last, so that it ends before what it uses.
 };
 
 }  // namespace assay::ipfs::internal

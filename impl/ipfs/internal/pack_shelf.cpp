@@ -126,7 +126,7 @@ Result<Packs> PackShelf::tidied(Packs packs,
   std::erase_if(moved, [&](const auto& block) { return removed_blocks.contains(block.first); });
   if (!moved.empty()) {
     ASSAY_ASSIGN(PackWriter writer, start_pack());
-    ASSAY_TRY(writer.append(moved));
+    ASSAY_TRY(writer.append(std::move(moved)));
     ASSAY_ASSIGN(kept.emplace_back(), writer.finish());
   }
   // The largest is the likeliest to have a block.

@@ -12,7 +12,8 @@ namespace {
 
 class LineReader {
  protected:
-  LineReader(std::string_view text, Draft& draft) : lines_(text), draft_(draft), lookahead_(text) {
+  LineReader(std::string_view text, Draft& draft)
+      : lines_(text), draft_(draft), text_(text), lookahead_(text) {
     advance();
   }
 
@@ -46,6 +47,11 @@ class LineReader {
     if (ids.size() <= kCachedIdsMax) {
       return;
     }
+    if (!std::exchange(has_reserved_, true) && !at_end()) {
+      const std::size_t bytes_each =
+          (words().front().data() - text_.data()) / (draft_.knowledge_base().size() + 1);
+      draft_.knowledge_base().reserve(text_.size() / bytes_each);
+    }
     coming_.clear();
     for (lookahead_ = lines_; lookahead_.number() < looked_ahead_to_ && lookahead_.next();) {
       std::ranges::copy_if(lookahead_.words(), std::back_inserter(coming_),
@@ -54,7 +60,9 @@ class LineReader {
     ids.prefetch(coming_);
   }
 
+  std::string_view text_;
   WordLines lookahead_;
+  bool has_reserved_ = false;
   std::size_t looked_ahead_to_ = 0;
   std::vector<std::string_view> coming_;
 };

@@ -4,8 +4,8 @@
 #include <array>
 #include <cstring>
 
+#include "assay/base/parallel.hpp"
 #include "assay/rdf/internal/line_sort.hpp"
-#include "assay/rdf/internal/parallel.hpp"
 
 namespace assay::rdf::internal {
 namespace {

@@ -4,7 +4,7 @@
 #include <functional>
 
 // Plain threads: a task scheduler takes longer to start than a mid-sized file takes to read.
-namespace assay::rdf::internal {
+namespace assay {
 
 // The cores that this process may use.
 std::size_t core_count();
@@ -24,4 +24,4 @@ constexpr std::size_t kPipelineSlots = 6;
 void run_pipeline(const std::function<bool(std::size_t)>& produce,
                   const std::function<bool(std::size_t)>& consume);
 
-}  // namespace assay::rdf::internal
+}  // namespace assay

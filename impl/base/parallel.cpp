@@ -1,4 +1,4 @@
-#include "assay/rdf/internal/parallel.hpp"
+#include "assay/base/parallel.hpp"
 
 #include <sched.h>
 
@@ -12,7 +12,7 @@
 #include <thread>
 #include <vector>
 
-namespace assay::rdf::internal {
+namespace assay {
 namespace {
 
 // Beyond this, memory is the limit.
@@ -119,4 +119,4 @@ void run_pipeline(const std::function<bool(std::size_t)>& produce,
   }
 }
 
-}  // namespace assay::rdf::internal
+}  // namespace assay
