@@ -35,8 +35,8 @@ struct Settings {
   std::vector<std::string> impls;  // As --impl takes them.
   std::vector<std::string> files;  // The user's own inputs.
   bool quick = false;
-  double timeout_s = 30;     // For each request to a peer.
-  std::uint64_t rounds = 1;  // How often the whole list is gone through.
+  double timeout_s = 30;                // For each request to a peer.
+  std::optional<std::uint64_t> rounds;  // How often the whole list is gone through.
 };
 
 // Whether the run includes the groups operations/*, which exist only to be shared with peers.

@@ -3,6 +3,7 @@
 #include <regex.h>
 
 #include <algorithm>
+#include <set>
 
 #include "assay/base/text.hpp"
 #include "bench/floors.hpp"
@@ -20,6 +21,12 @@ constexpr Effort kFull = {.budget_s = 0.5, .samples_min = 9, .samples_max = 41, 
 // A verdict rests on a ratio with a target, so it gets more samples.
 constexpr Effort kQuickTarget = {.budget_s = 0.5, .samples_min = 6, .limit_s = 1.5};
 constexpr Effort kFullTarget = {.budget_s = 2, .samples_min = 9, .samples_max = 101, .limit_s = 40};
+
+// Later rounds only show how the time wanders.
+constexpr Effort kLaterRound = {.budget_s = 0.2, .samples_min = 3, .samples_max = 41, .limit_s = 1};
+constexpr std::uint64_t kRounds = 7;
+// Unless the user asks for rounds, a benchmark whose first took longer gets no more.
+constexpr double kRepeatedMaxSeconds = 8;
 
 // Ids hold parentheses, so one that is pasted from --list also matches as plain text.
 class Filter {
@@ -48,7 +55,10 @@ class Filter {
   bool is_regex_;
 };
 
-Effort effort_for(const Contest& contest, bool quick) {
+Effort effort_for(const Contest& contest, bool quick, std::uint64_t round) {
+  if (round > 0) {
+    return quick ? kQuick : kLaterRound;
+  }
   const auto has_target = [](const Contender& one) { return one.target_ratio.has_value(); };
   if (std::ranges::any_of(contest.contenders, has_target)) {
     return quick ? kQuickTarget : kFullTarget;
@@ -56,7 +66,8 @@ Effort effort_for(const Contest& contest, bool quick) {
   return quick ? kQuick : kFull;
 }
 
-Result<reports::Benchmark> run_one(const Benchmark& benchmark, bool quick, Peers& peers) {
+Result<reports::Benchmark> run_one(const Benchmark& benchmark, bool quick, std::uint64_t round,
+                                   Peers& peers) {
   reports::Benchmark result{.input = benchmark.input, .published = benchmark.published};
   if (quick && !benchmark.in_quick_run) {
     result.timings.push_back({.name = reference({}).name,
@@ -71,7 +82,7 @@ Result<reports::Benchmark> run_one(const Benchmark& benchmark, bool quick, Peers
   contest.contenders.push_back(floors::yardstick());
   result.items = contest.items;
   result.item_name = contest.item_name;
-  result.timings = measure(contest.contenders, effort_for(contest, quick));
+  result.timings = measure(contest.contenders, effort_for(contest, quick, round));
   result.yardstick_s = std::move(result.timings.back().samples_s);
   result.timings.pop_back();
   return result;
@@ -141,13 +152,26 @@ Result<reports::BenchmarkResults> run(const std::vector<Group>& groups, const Se
     results.groups.push_back({group.id, group.title, group.description, group.published_in,
                               std::vector<reports::Benchmark>(group.benchmarks.size())});
   }
-  reports::Progress progress("Benchmarks", count * settings.rounds);
-  for (std::size_t step = 0; step < groups.size() * settings.rounds; ++step) {
+  const std::uint64_t rounds = settings.rounds.value_or(settings.quick ? 1 : kRounds);
+  reports::Progress progress("Benchmarks", count * rounds);
+  std::set<const Benchmark*> too_slow;
+  for (std::size_t step = 0; step < groups.size() * rounds; ++step) {
     const Group& group = groups[step % groups.size()];
-    for (std::size_t row = 0; row < group.benchmarks.size(); ++row) {
-      progress.show(id_of(group, group.benchmarks[row]));
-      ASSAY_ASSIGN(reports::Benchmark round, run_one(group.benchmarks[row], settings.quick, peers));
-      add_round(results.groups[step % groups.size()].benchmarks[row], std::move(round));
+    auto result = results.groups[step % groups.size()].benchmarks.begin();
+    for (const Benchmark& benchmark : group.benchmarks) {
+      progress.show(id_of(group, benchmark));
+      if (!too_slow.contains(&benchmark)) {
+        Trial clock;
+        const auto run_round = [&] {
+          return run_one(benchmark, settings.quick, step / groups.size(), peers);
+        };
+        ASSAY_ASSIGN(reports::Benchmark round, clock.time(run_round));
+        add_round(*result, std::move(round));
+        if (clock.seconds() > kRepeatedMaxSeconds && !settings.rounds) {
+          too_slow.insert(&benchmark);
+        }
+      }
+      ++result;
       progress.advance();
     }
   }

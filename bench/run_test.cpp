@@ -34,6 +34,18 @@ TEST(Measure, CountsNoTimeOnceAnAnswerIsWrong) {
   EXPECT_TRUE(timing.samples_s.empty());
 }
 
+TEST(Measure, WatchesOnlyTheMemoryThatTheTimedWorkAdds) {
+  constexpr std::size_t kBytes = std::size_t{64} << 20;
+  const auto attempt = [](Trial& trial) {
+    const std::string before(2 * kBytes, 'b');
+    const std::string made = trial.time([] { return std::string(kBytes, 'm'); });
+    return trial.expect(made.back() != before.back(), "they are the same");
+  };
+  const auto peak = measure({reference(attempt)}, kThreeSamples).at(0).peak_memory_bytes;
+  EXPECT_GT(peak, kBytes * 9 / 10);
+  EXPECT_LT(peak, kBytes * 3 / 2);
+}
+
 TEST(Select, TakesAnExpressionOrAPastedId) {
   const std::vector<Group> groups = registered_groups({});
   EXPECT_EQ(must(select(groups, "proto/(check|fixpoint)/")).size(), 2U);

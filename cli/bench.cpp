@@ -32,7 +32,7 @@ Result<void> list(const std::vector<bench::Group>& groups, bool as_json) {
 }
 
 Result<Exit> run(const Settings& settings) {
-  if (settings.bench.rounds == 0 || settings.bench.rounds > kRoundsMax) {
+  if (settings.bench.rounds == 0U || settings.bench.rounds > kRoundsMax) {
     return fail(Errc::invalid, "--rounds takes a number from 1 to " + std::to_string(kRoundsMax));
   }
   if (!(settings.bench.timeout_s > 0)) {
@@ -61,7 +61,8 @@ void define(Command& command) {
   command.add({"--file", &settings.bench.files, "Also use this file of yours as an input", "FILE"});
   command.add({"--quick", &settings.bench.quick, "Take fewer samples and skip the slowest inputs"});
   command.add({"--rounds", &settings.bench.rounds,
-               "Go through the benchmarks this often, to learn how much they vary between runs",
+               "Go through the benchmarks this often, to learn how their times wander (default: 7, "
+               "but once for slow ones)",
                "N"});
   command.add(
       {"--timeout", &settings.bench.timeout_s, "For each request to an adapter", "SECONDS"});

@@ -52,5 +52,37 @@ echo '{"id":1,"ok":{"consistent":false}}'
   EXPECT_THAT(outcome.out, HasSubstr("it called a consistent data set inconsistent"));
 }
 
+TEST(Bench, TellsATimeOutAndKeepsTransportApart) {
+  const testing::Scratch scratch;
+  scratch.write("adapter.py", R"(import json, sys, time
+for line in sys.stdin:
+    request = json.loads(line)
+    ok = {"protocol": 1, "name": "dozy", "ops": ["proto.check", "proto.fixpoint"], "consistent": True}
+    time.sleep(60 if request["op"] == "proto.fixpoint" else 0.01)
+    print(json.dumps({"id": request["id"], "ok": ok, "elapsed_ns": 5000}), flush=True)
+)");
+  const testing::Outcome outcome = scratch.shell(
+      "assay bench --quick --timeout 3 --filter 'proto/(check|fixpoint)/blocks.1.$' --out out "
+      "--impl 'python3 adapter.py'");
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  const std::string csv = scratch.read("out/benchmarks.csv");
+  EXPECT_THAT(csv, HasSubstr("proto/fixpoint,blocks(1),1000,dozy,peer,timed out,0,"));
+  EXPECT_THAT(csv, ::testing::ContainsRegex("dozy,peer,measured,[0-9]+,5e-06,"));
+  EXPECT_THAT(outcome.out, HasSubstr("Transport"));
+  EXPECT_THAT(outcome.out, HasSubstr("Start-up"));
+}
+
+TEST(Bench, RacesAnyOperationOnItsSuitesCases) {
+  const testing::Scratch scratch;
+  const testing::Outcome outcome = scratch.shell(
+      "assay bench --rounds 2 --filter operations/proto/proto.fixpoint --out out "
+      "--impl fault:proto/lists-every-member-directly");
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  const std::string csv = scratch.read("out/benchmarks.csv");
+  EXPECT_THAT(csv, HasSubstr("proto.fixpoint,12,Assay,reference,measured"));
+  EXPECT_THAT(csv, HasSubstr(",peer,measured"));
+  EXPECT_THAT(scratch.read("out/results.json"), HasSubstr("round_sizes"));
+}
+
 }  // namespace
 }  // namespace assay::cli

@@ -6,6 +6,7 @@
 
 #include "reports/digest.hpp"
 #include "reports/format.hpp"
+#include "reports/slowdown.hpp"
 #include "reports/statistics.hpp"
 #include "reports/sweeps.hpp"
 
@@ -16,7 +17,7 @@ namespace {
 struct Reading {
   int gravity = 0;  // 0 for a pass or a measured time; more is worse.
   std::string label;
-  std::vector<double> samples_s;
+  Times times;
 };
 using Readings = std::map<std::string, Reading>;  // By subject. What was skipped has none.
 
@@ -43,7 +44,9 @@ void add_readings(const BenchmarkGroup& group, Readings& readings) {
     for (const Timing& timing : benchmark.timings) {
       if (timing.role != Role::floor && timing.status != TimingStatus::skipped) {
         readings[timing.name + ": " + group.id + "/" + benchmark.input] = {
-            median_seconds(timing) ? 0 : kFails, label_of(timing), timing.samples_s};
+            median_seconds(timing) ? 0 : kFails,
+            label_of(timing),
+            {timing.samples_s, timing.round_sizes, benchmark.yardstick_s}};
       }
     }
   }
@@ -60,7 +63,8 @@ void add_readings(const Simulation& simulation, Readings& readings) {
     reading.label = format_seconds(*operation.latency.p50_s);
     for (const LatencySample& sample : operation.samples) {
       const bool finished = sample.outcome == SampleOutcome::ok;
-      reading.samples_s.push_back(finished ? sample.total_s : std::numeric_limits<float>::max());
+      reading.times.samples_s.push_back(finished ? sample.total_s
+                                                 : std::numeric_limits<float>::max());
     }
   }
 }
@@ -85,15 +89,11 @@ std::optional<Direction> direction_of(const Reading& before, const Reading& afte
   if (before.gravity != after.gravity) {
     return after.gravity > before.gravity ? Direction::regressed : Direction::improved;
   }
-  if (!differ_significantly(before.samples_s, after.samples_s)) {
-    return std::nullopt;
-  }
-  const double before_s = quantile(before.samples_s, 0.5);
-  const double after_s = quantile(after.samples_s, 0.5);
-  if (after_s > before_s * factor) {
+  if (is_slower(before.times, after.times, factor)) {
     return Direction::regressed;
   }
-  return before_s > after_s * factor ? std::optional(Direction::improved) : std::nullopt;
+  return is_slower(after.times, before.times, factor) ? std::optional(Direction::improved)
+                                                      : std::nullopt;
 }
 
 std::vector<std::string> warnings_about(const Results& baseline, const Results& now) {
@@ -117,6 +117,8 @@ std::vector<std::string> warnings_about(const Results& baseline, const Results& 
 Comparison compare(const Results& baseline, const Results& now, double threshold_percent) {
   Comparison comparison{.threshold_percent = threshold_percent,
                         .warnings = warnings_about(baseline, now)};
+  std::uint64_t disturbed = 0;
+  std::uint64_t too_few = 0;
   const Readings current = readings_of(now);
   for (const auto& [subject, before] : readings_of(baseline)) {
     const auto after = current.find(subject);
@@ -125,9 +127,23 @@ Comparison compare(const Results& baseline, const Results& now, double threshold
       continue;
     }
     ++comparison.compared;
+    const Times& times = after->second.times;
+    disturbed += machine_differs(before.times, times) ? 1 : 0;
+    const std::size_t samples = std::min(before.times.samples_s.size(), times.samples_s.size());
+    too_few += samples > 0 && samples < kSignificantSamplesMin ? 1 : 0;
     if (const auto direction = direction_of(before, after->second, 1 + threshold_percent / 100)) {
       comparison.changes.push_back({*direction, subject, before.label, after->second.label});
     }
+  }
+  if (disturbed > 0) {
+    comparison.warnings.push_back("The machine's own speed differed for " +
+                                  counted(disturbed, "time") +
+                                  ", so only a large change shows there.");
+  }
+  if (too_few > 0) {
+    comparison.warnings.push_back(
+        "Too few samples to show any change in speed: " + counted(too_few, "time") +
+        ". Use --rounds, or Google Benchmark's --benchmark_repetitions.");
   }
   std::ranges::stable_sort(comparison.changes, {}, &Change::direction);
   return comparison;

@@ -35,9 +35,8 @@ double quantile(std::vector<double> samples, double share) {
 }
 
 bool differ_significantly(const std::vector<double>& before, const std::vector<double>& after) {
-  constexpr std::size_t kSamplesMin = 5;
   constexpr double kCriticalDeviations = 2.576;
-  if (before.size() < kSamplesMin || after.size() < kSamplesMin) {
+  if (before.size() < kSignificantSamplesMin || after.size() < kSignificantSamplesMin) {
     return false;
   }
   std::vector<double> sorted = before;

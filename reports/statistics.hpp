@@ -10,8 +10,10 @@ namespace assay::reports {
 // `samples` must not be empty.
 double quantile(std::vector<double> samples, double share);
 
+constexpr std::size_t kSignificantSamplesMin = 5;
+
 // Whether `after` tends to be larger or smaller than `before` by more than chance explains: the
-// two-sided Mann-Whitney U test at the 1% level. Under five samples a side it never says so.
+// two-sided Mann-Whitney U test at the 1% level. With fewer samples a side it never says so.
 bool differ_significantly(const std::vector<double>& before, const std::vector<double>& after);
 
 struct Interval {

@@ -58,7 +58,7 @@ TEST(Scenario, AWrongKeyOrValueIsAnErrorWithItsLine) {
       {"[network]\ndead_refusing_share = 1", "add up to over 1"},
       {"\n[regions]", "no region has a weight"},
       {"[data]\nshape = 'randon'", "did you mean random?"},
-      {"[data]\nsize = 15\nshape = 'propline'", "at most 14"},
+      {"[data]\nsize = 18\nshape = 'propline'", "at most 17"},
       {"[workload]\nresolvers = []", "cannot be empty"},
       {"[workload]\nresolvers = [1]", "must be a list of text"},
       {"[workload]\nresolvers = ['thesis', 'thesis']", "twice"},

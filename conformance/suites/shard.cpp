@@ -92,14 +92,20 @@ Json draw_long_names(Draw& draw) {
 }
 
 Json draw_edits(Draw& draw) {
-  const std::size_t count = draw.between(kFlatSlotsMax - 2, 100'001);
-  return with_edits(count, draw.list(1, 4, [&] {
-    Json edit = {{"from", draw.between(1, count)}};
-    if (draw.chance(60)) {
-      edit["to"] = draw.between(1, count);
+  const std::size_t count = draw.between(kFlatSlotsMax + 1, 50'001);
+  Json edits = Json::array();
+  for (const bool appends : {false, true, false}) {
+    edits.push_back({{"from", draw.between(1, count)}});
+    if (!appends) {
+      edits.back()["to"] = draw.between(1, count);
     }
-    return edit;
-  }));
+  }
+  return with_edits(count, edits);
+}
+
+// A smaller count would be as slow to try, and no plainer.
+void drop_edits(Shrinks& shrinks) {
+  shrinks.drop_parts("/edits");
 }
 
 void define(Suite& suite) {
@@ -125,9 +131,8 @@ void define(Suite& suite) {
   suite.add(
       {.id = "slots/gains-a-level", .title = "Slot 100,000", .clause = kShards, .large = true}, law,
       with_edits(99'999, {{{"from", 1}}, {{"from", 2}}}));
-  suite.add(
-      {.id = "slots/any", .title = "Any edits", .clause = kShards, .large = true, .share = 0.05},
-      law, Generator{draw_edits});
+  suite.add({.id = "slots/any", .title = "Any edits", .clause = kShards, .share = 0.01}, law,
+            Generator{draw_edits, drop_edits});
 }
 
 const SuiteRegistration kSuite("shard", "Prototype objects that pass 2 MiB", define);
