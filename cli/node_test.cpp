@@ -93,6 +93,24 @@ TEST_F(Nodes, OneOwnsAStoreAndSurvivesACrashHoweverLongThePath) {
             "state: published\nassay_record_sequence 1\n");
 }
 
+TEST_F(Nodes, APeerReadsAndWatchesAShardedDirectoryWithoutFetchingAllOfIt) {
+  const std::string out = run_with_pair(R"sh(
+    assay generate baseline 15 | assay proto import --store a > many
+    slots=/ipns/$A/prototypes
+    path() { awk -v id="example:$1" '$1 == id { print $3 }' published; }
+    assay proto create-kb example:some "$(path moon)" --store a > /dev/null
+    mkfifo said
+    assay proto watch example:some --peer $A --interval 0.05 --changes 1 --store b 2> said & watcher=$!
+    exec 4< said; read -r _ <&4
+    assay proto put example:moon --add "ex:near=$(path moon)" --store a > /dev/null
+    assay proto update "$(path moon)" "$slots/65544" --store a > /dev/null
+    wait $watcher
+    assay proto fixpoint --expression "$slots/60000" --store b | grep -c DESCRIPTION
+    test "$(assay store stat --store b | awk '/blocks/ { print $2 }')" -lt 100
+    assay proto list --peer $A --store b | grep -c /prototypes/)sh");
+  EXPECT_EQ(out, "+ example:moon ex:near example:moon\n1\n65544\n");
+}
+
 // B and C have joined through A. Each holds one fact about Ada, and C's has a blank node.
 constexpr std::string_view kUnderlay = R"sh(
 echo '<urn:ada> <urn:name> "Ada" .' > a.nt

@@ -173,5 +173,29 @@ TEST_F(ProtoCommand, ReadsAndWritesTheVectorArchives) {
   }
 }
 
+TEST(Proto, WatchPrintsWhatAnUpdateChangesAndOneChainAgrees) {
+  const testing::Scratch scratch;
+  scratch.write("cars.txt",
+                "ID:\nex:red\nBASE:\nproto:P_0\nADD:\nREMOVE:\n\n"
+                "ID:\nex:car\nBASE:\nproto:P_0\nADD:\nex:colour ex:red -mutable\nREMOVE:\n\n"
+                "ID:\nex:van\nBASE:\nex:car\nADD:\nREMOVE:\n");
+  const testing::Outcome outcome = scratch.shell(R"(set -e
+    echo ex:red > members
+    assay proto import cars.txt --name ex:kb --mutable-members members --store s > /dev/null
+    slots=/ipns/$(assay store id --store s)/prototypes
+    mkfifo said
+    assay proto watch ex:kb --interval 0.02 --changes 1 --store s 2> said &
+    exec 3< said; read -r _ <&3
+    assay proto put ex:blue --store s > /dev/null
+    assay proto update 1 "$slots/4" --store s > /dev/null
+    wait $!
+    assay proto fixpoint --expression "$slots/3" --format facts --store s)");
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_EQ(outcome.out,
+            "+ ex:car ex:colour ex:blue\n- ex:car ex:colour ex:red\n"
+            "+ ex:van ex:colour ex:blue\n- ex:van ex:colour ex:red\n"
+            "ex:van ex:colour ex:blue\n");
+}
+
 }  // namespace
 }  // namespace assay::cli
