@@ -9,10 +9,7 @@
 namespace assay::reports {
 namespace {
 
-// Up to here the clock's speed varies, which affects all code alike. Beyond it a neighbour is busy,
-// which was seen to slow a benchmark by up to the fourth power of what it does to the yardstick.
 constexpr double kCalmDriftMax = 1.1;
-constexpr double kBusyExponent = 4;
 
 std::vector<double> round_medians(const Times& times) {
   std::vector<double> medians;
@@ -41,16 +38,25 @@ double drift_of(const Times& before, const Times& after) {
   return std::isfinite(drift) && drift > 0 ? drift : 1;
 }
 
+// How much slower a benchmark may be on a machine that is `drift` times as slow by the yardstick. A
+// little drift is the clock's speed, which affects all code alike. More is a busy neighbour, which
+// was seen to slow code that needs the cache by up to the third or fourth power of that. A faster
+// clock does not help what waits for memory or a disk, so it counts by half.
+double allowance_for(double drift) {
+  constexpr double kClockDriftMax = 1.02;
+  if (drift < 1) {
+    return std::sqrt(std::max(drift, 1 / kCalmDriftMax));
+  }
+  return drift * std::pow(std::max(1.0, drift / kClockDriftMax), drift > kCalmDriftMax ? 3 : 2);
+}
+
 }  // namespace
 
 bool is_slower(const Times& before, const Times& after, double factor) {
   if (!differ_significantly(before.samples_s, after.samples_s)) {
     return false;
   }
-  const double drift = drift_of(before, after);
-  // A faster machine need not speed up what waits for memory or a disk.
-  const double allowance =
-      drift > kCalmDriftMax ? std::pow(drift, kBusyExponent) : std::max(drift, 1.0);
+  const double allowance = allowance_for(drift_of(before, after));
   const std::vector<double> old_rounds = round_medians(before);
   const double best_s = std::ranges::min(round_medians(after)) / allowance;
   return best_s > std::ranges::min(old_rounds) * factor &&
