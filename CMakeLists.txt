@@ -27,4 +27,11 @@ if(ASSAY_BUILD_HARNESS)
   endforeach()
 endif()
 
+if(ASSAY_BUILD_TESTS AND ASSAY_BUILD_HARNESS)
+  add_subdirectory(fuzz)
+endif()
+
 include(cmake/package.cmake)
+if(ASSAY_BUILD_HARNESS AND PROJECT_IS_TOP_LEVEL)
+  include(cmake/deb.cmake)
+endif()

@@ -26,6 +26,9 @@ Attempt asking(Peer& peer, const Question& question, std::shared_ptr<const nlohm
   return [&peer, question, args = std::move(args),
           pace = std::make_shared<Peer::Pace>()](Trial& trial) -> Result<void> {
     const Reply reply = peer.time(question.operation, *args, *pace, trial);
+    if (reply.kind == Reply::Kind::rejected && question.may_refuse) {
+      return fail(Errc::unsupported, "it refused the input, as a work limit may: " + reply.reason);
+    }
     if (reply.kind != Reply::Kind::ok) {
       return failure_of(reply);
     }

@@ -25,6 +25,8 @@ struct Question {
   std::function<std::string(const nlohmann::json& ok)> complaint;
   // Contender::target_ratio, by the name of the peer.
   std::map<std::string, double> target_ratios;
+  // The standard allows a work limit, so a rejection is no fault.
+  bool may_refuse = false;
 };
 
 // The other implementations that a run times, through their adapters.

@@ -32,6 +32,7 @@ void define_list(Command& command) {
   auto& as_json = command.settings<bool>();
   command.add({"--json", &as_json, "Print for machines"});
   command.on_run([&as_json] { return list(as_json); });
+  command.example("assay adapters list");
 }
 
 struct InstallSettings {

@@ -13,6 +13,23 @@ std::vector<const Registration*>& registrations() {
   return all;
 }
 
+Command Registration::command() const {
+  Command defined;
+  if (define != nullptr) {
+    define(defined);
+  }
+  return defined;
+}
+
+std::vector<const Registration*> commands_under(std::string_view path) {
+  std::vector<const Registration*> children = registrations();
+  std::erase_if(children, [path](const Registration* each) {
+    const std::size_t space = each->path.find(' ');
+    return each->path.substr(0, space == std::string_view::npos ? 0 : space) != path;
+  });
+  return children;
+}
+
 std::string& command_line() {
   static std::string line;
   return line;

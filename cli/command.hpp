@@ -65,12 +65,17 @@ struct Registration {
   Registration(std::string_view command_path, std::string_view one_line,
                void (*definition)(Command&) = nullptr);
 
+  // With its options and examples, and its settings at their defaults.
+  Command command() const;
+
   std::string_view path;
   std::string_view summary;
   void (*define)(Command&);
 };
 
 std::vector<const Registration*>& registrations();
+// The commands of a group, or with an empty path those at the top.
+std::vector<const Registration*> commands_under(std::string_view path);
 
 // The running command line, quoted for sh, with "assay" as its first word.
 std::string& command_line();

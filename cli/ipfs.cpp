@@ -124,6 +124,7 @@ void define_cat(Command& command) {
   command.add({"--length", &settings.length, "Write no more than this", "BYTES"});
   settings.store.add_to(command);
   command.on_run([&settings] { return cat(settings); });
+  command.example("assay ipfs cat Qm... --offset 100 --length 20");
 }
 
 struct ExportSettings {
@@ -192,6 +193,7 @@ void define_import(Command& command) {
   command.add({"--no-pin", &settings.no_pin, "Do not pin its roots, which may then be incomplete"});
   settings.store.add_to(command);
   command.on_run([&settings] { return import_archive(settings); });
+  command.example("assay ipfs import archive.car");
 }
 
 const Registration kIpfs("ipfs", "Move files and archives in and out of a store");

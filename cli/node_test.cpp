@@ -58,7 +58,7 @@ class Nodes : public ::testing::Test {
 
 TEST_F(Nodes, TheReadmesWalkThroughWorksAsTyped) {
   const std::string readme = must(read_file(testing::source_path("README.md")));
-  constexpr std::string_view kFence = "```sh\n";
+  constexpr std::string_view kFence = "```bash\n";
   const std::size_t heading = readme.find("## Share a knowledge base between nodes");
   ASSERT_NE(heading, std::string::npos);
   const std::size_t start = readme.find(kFence, heading) + kFence.size();

@@ -100,6 +100,7 @@ class Program {
       : root_("A test bench for content-addressed linked data.", "assay") {
     root_.set_version_flag("--version", "assay " + std::string(version()));
     root_.require_subcommand(0, 1);
+    root_.footer("Examples:\n  assay all\n  assay conform --help");
     // In this order a group comes before its commands.
     std::ranges::sort(registrations(), {}, &Registration::path);
     const bool is_command =
@@ -134,11 +135,14 @@ class Program {
     const std::vector<std::string> words = CLI::detail::split(std::string(registration.path), ' ');
     CLI::App* parent = words.size() == 1 ? &root_ : root_.get_subcommand(words.front());
     CLI::App* app = parent->add_subcommand(words.back(), std::string(registration.summary));
-    Command& command = commands_[app];
-    if (registration.define != nullptr) {
-      registration.define(command);
-    }
+    const Command& command = commands_[app] = registration.command();
     describe(*app, command);
+    // A group shows an example of each of its commands.
+    if (parent != &root_ && !command.examples().empty()) {
+      const std::string earlier = parent->get_footer();
+      parent->footer((earlier.empty() ? "Examples:" : earlier) + "\n  " +
+                     command.examples().front());
+    }
   }
 
   const CLI::App* chosen() const {

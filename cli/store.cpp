@@ -1,6 +1,8 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
+#include <algorithm>
+
 #include "assay/base/file.hpp"
 #include "assay/base/text.hpp"
 #include "assay/ipfs/pins.hpp"
@@ -8,11 +10,14 @@
 #include "cli/node_link.hpp"
 #include "cli/proto/answer.hpp"
 #include "cli/store_option.hpp"
+#include "cli/store_systems.hpp"
+#include "reports/format.hpp"
 
 namespace assay::cli {
 namespace {
 
 using Json = nlohmann::ordered_json;
+using reports::counted;
 
 struct Settings {
   StoreOption store;
@@ -29,10 +34,6 @@ Result<Exit> print(const Settings& settings, const Json& json, const std::string
   return Exit::success;
 }
 
-std::string counted(std::uint64_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
-
 std::string describe(const ipfs::BlockCount& count) {
   return fmt::format("{} ({})", counted(count.blocks, "block"), counted(count.bytes, "byte"));
 }
@@ -43,6 +44,7 @@ Result<Exit> verify(const Settings& settings, ipfs::DiskStore& store) {
   if (const auto key = store.key(); !key) {
     found.faults.push_back(key.error().describe());
   }
+  std::ranges::move(faults_of_other_systems(store), std::back_inserter(found.faults));
   std::string text;
   for (const std::string& fault : found.faults) {
     text += printable(fault) + "\n";
@@ -161,12 +163,14 @@ void add_json(Command& command, Settings& settings) {
 
 void define_verify(Command& command) {
   add_json(command, on_store(command, verify));
+  command.example("assay store verify --store backup");
 }
 
 void define_gc(Command& command) {
   Settings& settings = on_store(command, collect);
   command.add({"-n,--dry-run", &settings.dry_run, "Count the garbage, but leave it"});
   add_json(command, settings);
+  command.example("assay store gc --dry-run");
 }
 
 void define_pin(Command& command) {
@@ -174,27 +178,34 @@ void define_pin(Command& command) {
   command.add({"CID", &settings.cids, "What to keep; all are pinned, or none", "", true});
   command.add({"--direct", &settings.direct, "Keep the block itself, but not what it links to"});
   settings.network.add_to(command);
+  command.example("assay store pin Qm...");
 }
 
 void define_unpin(Command& command) {
   Settings& settings = on_store(command, unpin);
   command.add({"CID", &settings.cids, "As 'assay store pins' lists it", "", true});
+  command.example("assay store unpin Qm...");
 }
 
 void define_pins(Command& command) {
   add_json(command, on_store(command, list_pins));
+  command.example("assay store pins --json");
 }
 
 void define_stat(Command& command) {
   add_json(command, on_store(command, show_totals));
+  command.example("assay store stat");
 }
 
 void define_id(Command& command) {
   add_json(command, on_store(command, show_id, IfAbsent::create));
+  command.example("assay store id");
 }
 
 const Registration kStore("store", "Check, pin and tidy the blocks in a store");
-const Registration kVerify("store verify", "Hash every block and follow every pin", define_verify);
+const Registration kVerify("store verify",
+                           "Hash every block, follow every pin, and check each system's files",
+                           define_verify);
 const Registration kGc("store gc", "Remove the blocks that no pin keeps", define_gc);
 const Registration kPin("store pin", "Keep blocks, and all that they link to", define_pin);
 const Registration kUnpin("store unpin", "Remove pins", define_unpin);

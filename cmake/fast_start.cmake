@@ -13,7 +13,7 @@ endfunction()
 
 function(assay_link_archives)
   get_directory_property(targets IMPORTED_TARGETS)
-  list(FILTER targets INCLUDE REGEX "^(absl::|OpenSSL::Crypto$)")
+  list(FILTER targets INCLUDE REGEX "^(absl::|assay_dependency::|OpenSSL::Crypto$)")
   foreach(target IN LISTS targets)
     foreach(property IMPORTED_LOCATION IMPORTED_LOCATION_NONE)
       get_target_property(library ${target} ${property})

@@ -4,7 +4,7 @@
 # shellcheck disable=SC2034  # The scripts that source this file choose among the lists.
 {
   build_packages=(
-    ccache cmake g++ ninja-build pkg-config
+    ccache cmake dpkg-dev file g++ ninja-build pkg-config
     libabsl-dev libasio-dev libbenchmark-dev libcli11-dev libcpp-httplib-dev libexpected-dev
     libfmt-dev libgmock-dev libgtest-dev liblmdb-dev libns3-dev libprotozero-dev librapidcheck-dev
     libsimdjson-dev libsodium-dev libssl-dev libtomlplusplus-dev
@@ -14,6 +14,7 @@
     chromium curl gringo libpcre2-8-0 openmpi-bin python3 python3-rdflib tcpdump
     virtuoso-opensource-7-bin
   )
+  sanitizer_packages=(clang-22 libclang-rt-22-dev llvm-22)
   lint_packages=(clang-format-16 clang-tidy-22 flake8 git mypy shellcheck)
 }
 

@@ -64,7 +64,8 @@ void enter_peers(Peers& peers, Contest& contest, const std::shared_ptr<const Wor
                  std::optional<double> speedup) {
   const bool is_one = workload->inputs.size() == 1;
   const auto field = [is_one](const Texts& texts) { return is_one ? json(texts[0]) : json(texts); };
-  Question question{.operation = is_one ? "rdf.canonicalize" : "rdf.canonicalize_each"};
+  Question question{.operation = is_one ? "rdf.canonicalize" : "rdf.canonicalize_each",
+                    .may_refuse = true};
   question.args = [=] {
     return json{{"nquads", field(workload->inputs)}, {"hash", "sha256"}, {"benchmark", true}};
   };

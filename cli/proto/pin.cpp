@@ -66,6 +66,7 @@ void define_unpin(Command& command) {
                .required = true});
   settings.store.add_to(command);
   command.on_run([&settings] { return unpin(settings); });
+  command.example("assay proto unpin 12D3Koo...");
 }
 
 const Registration kPin("proto pin", "Keep a knowledge base and the directories that it reads",

@@ -9,6 +9,7 @@ void define(Command& command) {
   editing.network.add_to(command);
   add_json_option(command, editing.json);
   command.on_run([&editing] { return editing.apply([](proto::Editor&) { return Answer(); }); });
+  command.example("assay proto publish");
 }
 
 const Registration kPublish("proto publish",

@@ -238,6 +238,25 @@ Result<std::vector<MessageSummary>> IntegralDataset::list() const {
   return summaries;
 }
 
+Result<void> IntegralDataset::check_index() const {
+  ASSAY_ASSIGN(const rdf::QuadView view, quads_.read());
+  std::uint64_t expected = 0;
+  ASSAY_TRY(Record::for_each(view, [&](const Record& record) {
+    expected += record.quad_count();
+    return true;
+  }));
+  std::uint64_t found = 0;
+  for (rdf::QuadCursor cursor(view, {}); cursor.next();) {
+    ++found;
+  }
+  ASSAY_TRY(view.status());
+  if (found != expected) {
+    return fail(Errc::io,
+                fmt::format("the index has {} quads, and its messages have {}", found, expected));
+  }
+  return {};
+}
+
 Result<Uri> IntegralDataset::export_nquads(const rdf::TextSink& sink) const {
   ASSAY_ASSIGN(const rdf::QuadView view, quads_.read());
   rdf::Dataset dataset;

@@ -61,6 +61,8 @@ class IntegralDataset {
   Result<bool> contains(const ipfs::Cid& message) const;
   // By CID.
   Result<std::vector<MessageSummary>> list() const;
+  // Reads every quad, and fails with Errc::io unless they are as many as the messages have.
+  Result<void> check_index() const;
   // Gives `sink` its canonical N-Quads in one piece, and returns the URI that addresses them.
   Result<Uri> export_nquads(const rdf::TextSink& sink) const;
 

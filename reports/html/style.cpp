@@ -45,6 +45,7 @@ small { display: block; color: var(--muted); font-size: 12px }
 .verdicts, .cards { display: grid; gap: 1rem }
 .verdicts { grid-template-columns: repeat(auto-fit, minmax(min(15rem, 100%), 1fr)) }
 .cards { grid-template-columns: repeat(auto-fill, minmax(min(28rem, 100%), 1fr)); margin: 1.2rem 0 }
+.cards > article:has(> details[open]) { grid-column: 1 / -1 }
 .verdict, article, .suites, .scroll {
   border: 1px solid var(--rule); border-radius: 8px; background: var(--card);
 }

@@ -169,7 +169,8 @@ std::size_t Block::lower_bound(Key key, std::size_t begin, std::size_t end) cons
 void RowCursor::seek(Table table, Key least, Key greatest) {
   greatest_ = greatest;
   if (table != table_ || block_.size() == 0 || least > block_.fence() || least < block_.key(0)) {
-    move_to_block(table, least);
+    table_ = table;
+    block_ = Block(*tables_, table, least);
     index_ = block_.lower_bound(least, 0, block_.size());
     return;
   }
@@ -181,28 +182,6 @@ void RowCursor::seek(Table table, Key least, Key greatest) {
     index_ = block_.lower_bound(least, index_, near_end);
   } else {
     index_ = block_.lower_bound(least, 0, block_.size());
-  }
-}
-
-void RowCursor::move_to_block(Table table, Key key) {
-  // Most cursors seek a few times, and should not pay for remembering.
-  constexpr std::size_t kVisitsUnremembered = 8;
-  constexpr std::size_t kVisitedMax = 256;
-  if (std::exchange(table_, table) != table) {
-    visited_.clear();
-    blocks_.clear();
-  }
-  const auto place = std::ranges::lower_bound(visited_, key, {}, &Visited::fence);
-  if (place != visited_.end() && place->least <= key) {
-    block_ = blocks_[place->block];
-    return;
-  }
-  block_ = Block(*tables_, table, key);
-  if (place != visited_.end() && place->fence == block_.fence()) {
-    place->least = key;
-  } else if (++visits_ > kVisitsUnremembered && block_.size() > 0 && blocks_.size() < kVisitedMax) {
-    visited_.insert(place, {std::min(key, block_.key(0)), block_.fence(), blocks_.size()});
-    blocks_.push_back(block_);
   }
 }
 

@@ -3,7 +3,6 @@
 #include <array>
 #include <cstdint>
 #include <span>
-#include <vector>
 
 #include "assay/base/large_vector.hpp"
 #include "assay/rdf/store/internal/tables.hpp"
@@ -75,23 +74,12 @@ class RowCursor {
 
  private:
   Block block_after(const Block& block) const;
-  void move_to_block(Table table, Key key);
 
   Tables* tables_;
   Table table_{};
   Block block_;
   std::size_t index_ = 0;
   Key greatest_ = 0;
-
-  // Blocks of `table_` that earlier seeks found. A join goes back and forth among them.
-  struct Visited {
-    Key least;
-    Key fence;
-    std::size_t block;
-  };
-  std::vector<Visited> visited_;  // In order.
-  std::vector<Block> blocks_;
-  std::size_t visits_ = 0;
 };
 
 // Which column of a given row goes into each column of a table.
