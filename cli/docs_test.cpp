@@ -69,7 +69,7 @@ TEST_P(Page, HasCommandsAndLinksThatWork) {
 
   const std::string unrun = blocks_of(text, "bash");
   for (const std::smatch& line :
-       matches_of(unrun, "(?:^|[\n(| ])assay ([a-z]+(?: [a-z][a-z-]*(?=\\s))?)([^\n|#)]*)")) {
+       matches_of(unrun, "(?:^|[\n(| ])assay ([a-z]+(?: [a-z][a-z-]*(?=\\s))?)([^\n|&#)]*)")) {
     const testing::Outcome help = scratch.shell("assay " + line.str(1) + " --help");
     const std::string rest = line.str(2);
     EXPECT_THAT(help.out, ::testing::HasSubstr("Usage: assay " +
@@ -80,7 +80,8 @@ TEST_P(Page, HasCommandsAndLinksThatWork) {
   }
 
   const fs::path page = testing::source_path(GetParam());
-  for (const std::smatch& link : matches_of(text, R"(\]\(([\w./-]*)(?:#([\w-]+))?\))")) {
+  for (const std::smatch& link :
+       matches_of(text, R"(\]\(([\w./-]*[./][\w./-]*)?(?:#([\w-]+))?\))")) {
     const fs::path target = link.length(1) == 0 ? page : page.parent_path() / link.str(1);
     ASSERT_TRUE(fs::exists(target)) << link.str();
     if (link.length(2) > 0) {

@@ -58,9 +58,11 @@ std::optional<Interval> median_interval(std::vector<double> samples) {
   // The number of samples below the median is binomial. Logarithms keep 2^-count from vanishing.
   std::size_t left_out = 0;
   double log_term = -count * std::numbers::ln2;
-  for (double tail = std::exp(log_term); tail <= kTailMax; tail += std::exp(log_term)) {
+  double tail = std::exp(log_term);
+  while (tail <= kTailMax) {
     const auto below = static_cast<double>(left_out++);
     log_term += std::log((count - below) / (below + 1));
+    tail += std::exp(log_term);
   }
   if (left_out == 0) {
     return std::nullopt;

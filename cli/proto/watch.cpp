@@ -108,7 +108,9 @@ class Watcher {
 };
 
 Result<Exit> run(const Settings& settings) {
-  if (!(settings.interval_seconds > 0 && settings.interval_seconds <= kIntervalMaxSeconds)) {
+  const bool in_range =
+      settings.interval_seconds > 0 && settings.interval_seconds <= kIntervalMaxSeconds;
+  if (!in_range) {
     return fail(Errc::invalid, "--interval takes a number of seconds above 0, up to a day");
   }
   Watcher watcher(settings);

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "assay/base/check.hpp"
 #include "assay/containers/author.hpp"
 #include "assay/containers/bundle.hpp"

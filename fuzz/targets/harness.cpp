@@ -53,9 +53,11 @@ const Target kResults("results", read_results, [] {
 });
 
 const Target kSettings("settings", read_settings, [] {
-  return Seeds{
+  const std::string scenario =
       "system = 'prototypes'\npeers = 50\n[data]\nshape = 'random'\n[network]\nloss = 0.1\n"
-      "[workload]\nresolvers = ['thesis']\n[regions]\neu-central-1 = 2\n[faults]\nuntil_s = 5\n",
+      "[workload]\nresolvers = ['thesis']\n[regions]\neu-central-1 = 2\n[faults]\nuntil_s = 5\n";
+  return Seeds{
+      scenario,
       "Title\nfrom;to;rtt_ms\n\"eu-central-1\";us-west-1;150,5\nsa-east-1;us-west-1;170\n",
       ",eu-central-1,us-west-1\neu-central-1,1,150\nus-west-1,150,1\n",
       "proto/*  # A note\n? rdf/poison/*\n",

@@ -36,8 +36,10 @@ void sort_by_bytes(std::vector<Item>& items, KeyOf key_of) {
   LargeVector<std::uint64_t> leads(items.size());
   std::ranges::transform(items, leads.begin(), leading_bytes, key_of);
   const auto [least, most] = std::ranges::minmax(leads);
-  const int bucket_bits = std::min<int>(std::bit_width(items.size()) - 2, kBucketBitsMax);
-  const int shift = std::max<int>(std::bit_width(most - least), bucket_bits) - bucket_bits;
+  const int count_bits = static_cast<int>(std::bit_width(items.size()));
+  const int range_bits = static_cast<int>(std::bit_width(most - least));
+  const int bucket_bits = std::min<int>(count_bits - 2, kBucketBitsMax);
+  const int shift = std::max(range_bits, bucket_bits) - bucket_bits;
   std::vector<std::size_t> ends(std::size_t{1} << bucket_bits);
   for (const std::uint64_t lead : leads) {
     ++ends[(lead - least) >> shift];

@@ -16,7 +16,6 @@ using Words = std::span<const std::string_view>;
 
 constexpr std::uint64_t kFormat = 1;
 constexpr std::string_view kApplied = "applied";
-const char* const kIdentityFile = "ontonode";
 const char* const kEventsFolder = "events";
 const char* const kPendingFolder = "pending";
 

@@ -16,7 +16,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// Its presence marks the folder as an Ontonode's.
+// Its presence marks the folder as an Ontonode's, even before there is an identity file.
 constexpr std::string_view kLockFile = "ontonode.lock";
 // How write_file names what it has not finished.
 constexpr std::string_view kDraftPrefix = ".draft-";
@@ -139,7 +139,10 @@ Result<std::unique_ptr<Disk>> open_folder_disk(const std::string& folder) {
   if (cause) {
     return system_failure(root, "cannot make the folder", cause);
   }
-  if (!fs::exists(root / kLockFile, cause) && !fs::is_empty(root, cause)) {
+  // Backups often leave lock files out.
+  const bool is_store =
+      fs::exists(root / kLockFile, cause) || fs::is_regular_file(root / kIdentityFile, cause);
+  if (!is_store && !fs::is_empty(root, cause)) {
     return fail({.message = "not an Ontonode's store; name one, or an empty folder", .file = root});
   }
   Descriptor lock(open((root / kLockFile).c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666));

@@ -9,6 +9,9 @@
 
 namespace assay::ontospace {
 
+// Says which format and sidechain a store has.
+inline constexpr const char* kIdentityFile = "ontonode";
+
 // All that outlives a node's process: files named "NAME" or "FOLDER/NAME". Thread-safe.
 class Disk {
  public:

@@ -65,7 +65,7 @@ void Importer::prefetch(std::span<const Index> coming) const {
     const Expression expression = base_[coming[place]];
     __builtin_prefetch(labels[place]);
     __builtin_prefetch(&lineage_.index_of[expression.base.target]);
-    __builtin_prefetch(&tunnels_[coming[place]]);
+    __builtin_prefetch(static_cast<const void*>(&tunnels_[coming[place]]));
   }
 }
 
