@@ -1,5 +1,7 @@
 #include "conformance/known.hpp"
 
+#include <absl/strings/str_replace.h>
+
 #include <algorithm>
 
 #include "assay/base/text.hpp"
@@ -63,7 +65,8 @@ Result<KnownFailures> KnownFailures::parse(std::string_view text) {
   KnownFailures known;
   std::string section;
   while (!text.empty()) {
-    Line line{.text = std::string(take_line(text))};
+    // Lines copied from a web page have no-break spaces.
+    Line line{.text = absl::StrReplaceAll(std::string(take_line(text)), {{"\u00A0", " "}})};
     const std::size_t number = known.lines_.size() + 1;
     std::string_view rest = trim(line.text);
     if (rest.starts_with('[')) {

@@ -152,6 +152,7 @@ std::string updated(std::string_view text, const std::vector<std::string>& verdi
 
 TEST(KnownFailures, AListedCaseMustFailUnlessItMayPass) {
   EXPECT_TRUE(is_green("s/[ab]  # why\r\n\r\n", {"ABc"}));
+  EXPECT_TRUE(is_green("s/[ab]\u00A0\u00A0# why", {"ABc"}));
   EXPECT_FALSE(is_green("s/a", {"ABc"}));
   EXPECT_FALSE(is_green("s/*", {"ABc"}));
   EXPECT_TRUE(is_green("? s/*", {"ABc"}));

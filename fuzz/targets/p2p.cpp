@@ -39,7 +39,9 @@ void read_frames(ByteView input) {
   }
   for (const p2p::Framing framing : {p2p::Framing::length_prefixed, p2p::Framing::cbor}) {
     p2p::Splitter splitter(framing, 1000);
-    for (ByteView rest : split(input)) {
+    Bytes buffer;
+    for (const ByteView arrived : split(input)) {
+      ByteView rest = buffer.append(arrived);
       Result<std::optional<ByteView>> message = splitter.take(rest);
       while (message.value_or(std::nullopt)) {
         message = splitter.take(rest);
@@ -47,6 +49,7 @@ void read_frames(ByteView input) {
       if (!message) {
         break;
       }
+      buffer = Bytes(rest);
     }
   }
   for (const bool initiator : {false, true}) {

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "assay/base/text.hpp"
+#include "assay/base/xml.hpp"
 #include "assay/rdf/sparql/internal/number.hpp"
 #include "assay/rdf/syntax.hpp"
 
@@ -73,41 +74,18 @@ std::string write_json(const Answer& answer) {
   return out.append("\n]}}\n");
 }
 
-std::string xml_escaped(std::string_view text) {
-  std::string out;
-  for (const char byte : text) {
-    switch (byte) {
-      case '&':
-        out += "&amp;";
-        break;
-      case '<':
-        out += "&lt;";
-        break;
-      case '>':
-        out += "&gt;";
-        break;
-      case '\r':
-        out += "&#13;";
-        break;
-      default:
-        out += byte;
-    }
-  }
-  return out;
-}
-
 std::string xml_term(TermView term) {
   if (!term.is_literal()) {
     return fmt::format("<{0}>{1}</{0}>", term.is_iri() ? "uri" : "bnode",
-                       xml_escaped(term.is_iri() ? term.iri() : term.label()));
+                       escape_xml(term.is_iri() ? term.iri() : term.label()));
   }
   std::string attribute;
   if (!term.language().empty()) {
     attribute = fmt::format(R"( xml:lang="{}")", term.language());
   } else if (term.datatype() != kXsdString) {
-    attribute = fmt::format(R"( datatype="{}")", xml_escaped(term.datatype()));
+    attribute = fmt::format(R"( datatype="{}")", escape_xml(term.datatype()));
   }
-  return fmt::format("<literal{}>{}</literal>", attribute, xml_escaped(term.lexical_form()));
+  return fmt::format("<literal{}>{}</literal>", attribute, escape_xml(term.lexical_form()));
 }
 
 bool fits_xml(std::string_view text) {
