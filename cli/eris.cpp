@@ -4,6 +4,7 @@
 #include "assay/containers/block_folder.hpp"
 #include "assay/containers/draft_file.hpp"
 #include "assay/containers/turtle.hpp"
+#include "cli/advice.hpp"
 #include "cli/proto/answer.hpp"
 #include "cli/store_option.hpp"
 
@@ -129,12 +130,8 @@ struct DecodeSettings {
 };
 
 Result<void> advised(Result<void> outcome) {
-  if (!outcome && outcome.error().code == Errc::limit_exceeded) {
-    outcome.error().message += ": see --max-bytes";
-  } else if (!outcome && outcome.error().code == Errc::not_found) {
-    outcome.error().message += ": name the folder that has it with --blocks or --store";
-  }
-  return outcome;
+  return advise(advise(std::move(outcome), Errc::limit_exceeded, "see --max-bytes"),
+                Errc::not_found, "name the folder that has it with --blocks or --store");
 }
 
 Result<Exit> decode(const DecodeSettings& settings) {

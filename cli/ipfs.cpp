@@ -5,6 +5,7 @@
 #include "assay/ipfs/car.hpp"
 #include "assay/ipfs/pins.hpp"
 #include "assay/ipfs/unixfs.hpp"
+#include "cli/advice.hpp"
 #include "cli/command.hpp"
 #include "cli/node_link.hpp"
 #include "cli/store_option.hpp"
@@ -108,6 +109,11 @@ struct CatSettings {
   std::optional<std::uint64_t> length;
 };
 
+Result<Exit> advised(Result<Exit> outcome) {
+  return advise(std::move(outcome), Errc::not_found,
+                "check the path and --store, or fetch it through a node with 'assay store pin'");
+}
+
 Result<Exit> cat(const CatSettings& settings) {
   ASSAY_ASSIGN(const ipfs::DiskStore store, settings.store.open());
   ASSAY_ASSIGN(const auto view, store.read());
@@ -123,7 +129,7 @@ void define_cat(Command& command) {
   command.add({"--offset", &settings.offset, "Skip this much", "BYTES"});
   command.add({"--length", &settings.length, "Write no more than this", "BYTES"});
   settings.store.add_to(command);
-  command.on_run([&settings] { return cat(settings); });
+  command.on_run([&settings] { return advised(cat(settings)); });
   command.example("assay ipfs cat Qm... --offset 100 --length 20");
 }
 
@@ -154,7 +160,7 @@ void define_export(Command& command) {
   command.add({"PATH", &settings.paths, "The roots: each a CID, or CID/name/name", "", true});
   settings.store.add_to(command);
   command.example("assay ipfs export Qmf412jQZiuVUtdgnB36FXFX7xg5V6KEbSJ4dpQuhkLyfD > hello.car");
-  command.on_run([&settings] { return export_archive(settings); });
+  command.on_run([&settings] { return advised(export_archive(settings)); });
 }
 
 struct ImportSettings {

@@ -36,13 +36,14 @@ TEST_F(IpfsCommands, AFileLastsUntilItIsUnpinnedAndCollected) {
   run("assay store unpin " + kHello);
   EXPECT_EQ(run("assay store gc --dry-run"), "would remove 1 block (19 bytes)\n");
   EXPECT_EQ(run("assay store gc --json"), "{\"blocks\":1,\"bytes\":19}\n");
-  expect_refusal("assay ipfs cat " + kHello, "is missing");
+  expect_refusal("assay ipfs cat " + kHello, "is missing; check the path and --store");
+  expect_refusal("assay store unpin " + kHello, "no pin of its own; see 'assay store pins'");
 }
 
 TEST_F(IpfsCommands, OnlyHashMakesNoStore) {
   EXPECT_EQ(run("assay ipfs add -n --cid-version 1 < hello"),
             "bafkreifzjut3te2nhyekklss27nh3k72ysco7y32koao5eei66wof36n5e\n");
-  expect_refusal("assay store stat", "there is no store here");
+  expect_refusal("assay store stat", "there is no store here; name another with --store");
 }
 
 TEST_F(IpfsCommands, AFileOfManyBlocksTravelsThroughPipes) {

@@ -6,6 +6,7 @@
 #include "assay/base/file.hpp"
 #include "assay/base/text.hpp"
 #include "assay/ipfs/pins.hpp"
+#include "cli/advice.hpp"
 #include "cli/command.hpp"
 #include "cli/node_link.hpp"
 #include "cli/proto/answer.hpp"
@@ -95,7 +96,7 @@ Result<Exit> unpin(const Settings& settings, ipfs::DiskStore& store) {
   ASSAY_ASSIGN(ipfs::Transaction change, store.write());
   for (const std::string& text : settings.cids) {
     ASSAY_ASSIGN(const ipfs::Cid cid, ipfs::Cid::parse(text));
-    ASSAY_TRY(ipfs::unpin(change, cid));
+    ASSAY_TRY(advise(ipfs::unpin(change, cid), Errc::not_found, "see 'assay store pins'"));
   }
   ASSAY_TRY(change.commit());
   return Exit::success;

@@ -8,6 +8,7 @@
 
 #include "assay/base/text.hpp"
 #include "assay/containers/crash.hpp"
+#include "cli/advice.hpp"
 
 namespace assay::cli {
 namespace {
@@ -54,7 +55,8 @@ void StoreOption::add_to(Command& command) {
 Result<ipfs::DiskStore> StoreOption::open_with(const ipfs::DiskStoreOptions& options) const {
   ASSAY_ASSIGN(const std::string folder, folder_ ? *folder_ : default_folder());
   blame_crashes_on(folder);
-  return ipfs::DiskStore::open(folder, options);
+  return advise(ipfs::DiskStore::open(folder, options), Errc::not_found,
+                "name another with --store, or start one with a command that writes");
 }
 
 }  // namespace assay::cli

@@ -11,6 +11,8 @@ namespace {
 Failure with_publishing_hint(const ipfs::StoreView& view, const ipfs::PeerId& peer, Error error) {
   if (proto::staged_root(view, peer).value_or(std::nullopt)) {
     error.message += "; changes made with --batch wait for 'assay proto publish'";
+  } else if (error.code == Errc::not_found) {
+    error.message += "; 'assay proto import' or 'import-car' adds one, and a node can fetch one";
   }
   return fail(std::move(error));
 }

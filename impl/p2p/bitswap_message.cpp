@@ -144,6 +144,10 @@ Bytes encode(const BitswapMessage& message) {
     write_flag(list, kFull, message.full);
   }
   for (const BitswapMessage::Block& block : message.blocks) {
+    if (block == BitswapMessage::Block()) {
+      write_item(writer, kBlocks, "");
+      continue;
+    }
     protozero::pbf_writer entry(writer, kBlocks);
     write_bytes(entry, kPrefix, block.prefix);
     write_bytes(entry, kData, block.data);

@@ -55,10 +55,10 @@ Bytes encode(const Identify& message) {
   protozero::pbf_writer writer(bytes);
   write_bytes(writer, kPublicKey, message.public_key);
   for (const Bytes& address : message.listen_addresses) {
-    write_bytes(writer, kListenAddresses, address);
+    write_item(writer, kListenAddresses, address);
   }
   for (const std::string& protocol : message.protocols) {
-    write_bytes(writer, kProtocols, protocol);
+    write_item(writer, kProtocols, protocol);
   }
   write_bytes(writer, kObservedAddress, message.observed_address);
   write_bytes(writer, kProtocolVersion, "ipfs/0.1.0");

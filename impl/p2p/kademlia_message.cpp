@@ -14,10 +14,14 @@ enum PeerField { kPeerId = 1, kPeerAddresses = 2 };
 void write_peers(protozero::pbf_writer& message, MessageField field,
                  const std::vector<Peer>& peers) {
   for (const Peer& peer : peers) {
+    if (peer == Peer()) {
+      write_item(message, field, "");
+      continue;
+    }
     protozero::pbf_writer writer(message, field);
     write_bytes(writer, kPeerId, peer.id);
     for (const ByteView address : peer.addresses) {
-      write_bytes(writer, kPeerAddresses, address);
+      write_item(writer, kPeerAddresses, address);
     }
   }
 }
@@ -94,7 +98,9 @@ Bytes encode(const KademliaMessage& message) {
   protozero::pbf_writer writer(bytes);
   write_int32(writer, kType, static_cast<std::int32_t>(message.type));
   write_bytes(writer, kKey, message.key);
-  if (message.record) {
+  if (message.record == KademliaMessage::Record()) {
+    write_item(writer, kRecord, "");
+  } else if (message.record) {
     protozero::pbf_writer record(writer, kRecord);
     write_bytes(record, kRecordKey, message.record->key);
     write_bytes(record, kRecordValue, message.record->value);

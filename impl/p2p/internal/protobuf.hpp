@@ -15,10 +15,15 @@ using ipfs::internal::bytes_field;
 using ipfs::internal::bytes_of;
 using ipfs::internal::varint_field;
 
+// An item of a list, or a message, counts even when empty. protozero's nested writers drop it then.
+inline void write_item(protozero::pbf_writer& writer, std::uint32_t number, ByteView bytes) {
+  writer.add_bytes(number, bytes.empty() ? "" : bytes.data(), bytes.size());
+}
+
 // proto3 leaves out a field that has its default value.
 inline void write_bytes(protozero::pbf_writer& writer, std::uint32_t number, ByteView bytes) {
   if (!bytes.empty()) {
-    writer.add_bytes(number, bytes.data(), bytes.size());
+    write_item(writer, number, bytes);
   }
 }
 

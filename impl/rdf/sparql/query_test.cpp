@@ -205,7 +205,7 @@ TEST_F(Sparql, KeepsTextAsTextInEveryFormat) {
   const Answer text = must(answer(R"(SELECT ?x { VALUES ?x { '=1+"<&\t\r' -1 } })"));
   EXPECT_EQ(must(write_answer(text, "csv")), "x\r\n\"'=1+\"\"<&\t\r\"\r\n-1\r\n");
   EXPECT_TRUE(must(write_answer(text, "tsv")).starts_with("?x\n\"=1+\\\"<&\\t\\r\"\n"));
-  EXPECT_NE(must(write_answer(text, "xml")).find(">=1+\"&lt;&amp;\t&#13;<"), std::string::npos);
+  EXPECT_NE(must(write_answer(text, "xml")).find(">=1+&quot;&lt;&amp;\t&#13;<"), std::string::npos);
   EXPECT_NE(must(write_answer(text, "json")).find(R"("=1+\"<&\t\r")"), std::string::npos);
   EXPECT_TRUE(fails(write_answer(must(answer(R"(SELECT ('\u0001' AS ?x) {})")), "xml"),
                     Errc::unsupported, "ask for JSON"));
