@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "assay/prototypes/names.hpp"
+#include "cli/advice.hpp"
 
 namespace assay::cli {
 namespace {
@@ -11,10 +12,13 @@ namespace {
 Failure with_publishing_hint(const ipfs::StoreView& view, const ipfs::PeerId& peer, Error error) {
   if (proto::staged_root(view, peer).value_or(std::nullopt)) {
     error.message += "; changes made with --batch wait for 'assay proto publish'";
-  } else if (error.code == Errc::not_found) {
-    error.message += "; 'assay proto import' or 'import-car' adds one, and a node can fetch one";
   }
   return fail(std::move(error));
+}
+
+Result<ipfs::Cid> stored_root(const ipfs::StoreView& view, const ipfs::PeerId& peer) {
+  return advise(proto::names_in(view)(peer), Errc::not_found,
+                "'assay proto import' or 'import-car' adds one, and a running node fetches one");
 }
 
 }  // namespace
@@ -100,7 +104,7 @@ bool StoreReader::is_own(const ipfs::PeerId& peer) const {
 Result<ipfs::Cid> StoreReader::look_up(const ipfs::PeerId& peer) {
   ASSAY_ASSIGN(const bool asks_node, is_own(peer) ? false : link_.is_online());
   if (!asks_node) {
-    return proto::names_in(view())(peer);
+    return stored_root(view(), peer);
   }
   return link_.resolve(peer);
 }
@@ -126,7 +130,7 @@ Result<Loaded> StoreReader::load(const node::KnowledgeBaseAddress& address) {
       needs_node = link_.is_online();
     }
     return needs_node.value_or(true) ? fail(Errc::not_found, "this is left to the node")
-                                     : proto::names_in(view())(peer);
+                                     : stored_root(view(), peer);
   });
   // All that our own directory reaches is pinned.
   if (!loaded && needs_node && std::holds_alternative<ipfs::Cid>(address)) {
