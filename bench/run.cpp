@@ -138,7 +138,7 @@ Result<std::vector<Group>> select(std::vector<Group> groups, const std::string& 
   }
   if (groups.empty()) {
     return fail(Errc::not_found,
-                "no benchmark matches " + quote(filter) + "; see 'assay bench --list'");
+                "no benchmark matches " + quote(filter) + "; see `assay bench --list`");
   }
   return groups;
 }

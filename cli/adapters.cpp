@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "assay/base/file.hpp"
+#include "assay/base/internal/console.hpp"
 #include "assay/base/text.hpp"
 #include "cli/command.hpp"
 #include "conformance/bundled.hpp"
@@ -75,7 +76,7 @@ Result<Exit> install(const InstallSettings& settings) {
       failures += fmt::format("{} {}: {}", failures.empty() ? "" : ";", adapter.name,
                               installed.error().describe());
     } else {
-      fmt::print(stderr, "Going on without {}: {}\n", adapter.name, installed.error().describe());
+      tell(fmt::format("going on without {}: {}", adapter.name, installed.error().describe()));
       if (installed.error().code == Errc::io) {
         break;  // Offline, most likely, and the others would wait as long.
       }

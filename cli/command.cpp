@@ -1,6 +1,22 @@
 #include "cli/command.hpp"
 
+#include "assay/base/internal/advice.hpp"
+
 namespace assay::cli {
+
+Error Command::advised(Error error) const {
+  // Advice on syntax is about a file's content, and advice on what is not found is not about files.
+  const bool is_about_file = !error.file.empty();
+  if (error.code == (is_about_file ? Errc::not_found : Errc::bad_syntax)) {
+    return error;
+  }
+  for (const auto& [kind, advice] : advice_) {
+    if (kind == error.code) {
+      add_advice(error, advice);
+    }
+  }
+  return error;
+}
 
 Registration::Registration(std::string_view command_path, std::string_view one_line,
                            void (*definition)(Command&))

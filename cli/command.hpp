@@ -45,17 +45,21 @@ class Command {
   void add(Option option) { options_.push_back(std::move(option)); }
   // A whole command line, shown at the end of --help.
   void example(std::string line) { examples_.push_back(std::move(line)); }
+  // What to do next after an error of that kind which does not say so itself. The first given wins.
+  void advise(Errc kind, std::string advice) { advice_.emplace_back(kind, std::move(advice)); }
   // A command with no action is a group of the commands registered under its name.
   void on_run(std::function<Result<Exit>()> action) { action_ = std::move(action); }
 
   const std::vector<Option>& options() const { return options_; }
   const std::vector<std::string>& examples() const { return examples_; }
   const std::function<Result<Exit>()>& action() const { return action_; }
+  Error advised(Error error) const;
 
  private:
   std::vector<std::shared_ptr<void>> settings_;
   std::vector<Option> options_;
   std::vector<std::string> examples_;
+  std::vector<std::pair<Errc, std::string>> advice_;
   std::function<Result<Exit>()> action_;
 };
 

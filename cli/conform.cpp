@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include "assay/base/file.hpp"
+#include "assay/base/internal/console.hpp"
 #include "assay/base/text.hpp"
 #include "cli/command.hpp"
 #include "cli/output.hpp"
@@ -94,7 +95,7 @@ Result<void> apply_known(KnownFailures& known, const Settings& settings,
   if (settings.run.selection.cases.empty() && settings.level.empty()) {
     for (Error& warning : known.unused(run)) {
       warning.file = settings.known_file;
-      fmt::print(stderr, "warning: {}\n", warning.describe());
+      tell("warning: " + warning.describe());
     }
   }
   // A property that was cut short may only seem to pass.
@@ -163,6 +164,7 @@ void add_adapter_options(Command& command, Settings& settings) {
 }
 
 void define_conform(Command& command) {
+  command.advise(Errc::not_found, "`assay conform --list` shows the cases");
   auto& settings = command.settings<Settings>();
   conformance::Selection& selection = settings.run.selection;
   add_adapter_options(command, settings);

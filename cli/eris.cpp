@@ -1,10 +1,10 @@
 #include "assay/base/file.hpp"
+#include "assay/base/internal/advice.hpp"
 #include "assay/base/text.hpp"
 #include "assay/base/word_lines.hpp"
 #include "assay/containers/block_folder.hpp"
 #include "assay/containers/draft_file.hpp"
 #include "assay/containers/turtle.hpp"
-#include "cli/advice.hpp"
 #include "cli/proto/answer.hpp"
 #include "cli/store_option.hpp"
 
@@ -160,7 +160,7 @@ Result<Exit> decode(const DecodeSettings& settings) {
 
 void define_decode(Command& command) {
   auto& settings = command.settings<DecodeSettings>();
-  command.add({"URN", &settings.urn, "What 'assay eris encode' printed", "", true});
+  command.add({"URN", &settings.urn, "What `assay eris encode` printed", "", true});
   command.add({"-o,--out", &settings.out, "The file to write, or standard output", "FILE"});
   command.add({"--max-bytes", &settings.max_bytes, "Refuse longer content", "BYTES"});
   command.add({"--turtle", &settings.turtle, "Write a fragment graph, up to 256 MiB, as Turtle"});

@@ -41,7 +41,7 @@ Result<Exit> run(Settings& settings) {
   }
   if (!settings.name || !settings.size) {
     return fail(Errc::invalid,
-                "name a data set and its size, as in 'assay generate random 1'; --list shows the "
+                "name a data set and its size, as in `assay generate random 1`; --list shows the "
                 "data sets");
   }
   settings.request.size = *settings.size;

@@ -2,10 +2,10 @@
 #include <unistd.h>
 
 #include "assay/base/file.hpp"
+#include "assay/base/internal/advice.hpp"
 #include "assay/ipfs/car.hpp"
 #include "assay/ipfs/pins.hpp"
 #include "assay/ipfs/unixfs.hpp"
-#include "cli/advice.hpp"
 #include "cli/command.hpp"
 #include "cli/node_link.hpp"
 #include "cli/store_option.hpp"
@@ -96,7 +96,7 @@ void define_add(Command& command) {
   command.add({"--chunk-size", &settings.chunk_bytes, "Default 262144", "BYTES"});
   command.add({"--max-links", &settings.links_max, "Children of a node (default 174)", "N"});
   command.add({"-n,--only-hash", &settings.only_hash, "Print the CID, and store nothing"});
-  command.add({"--no-pin", &settings.no_pin, "Let 'assay store gc' remove the file"});
+  command.add({"--no-pin", &settings.no_pin, "Let `assay store gc` remove the file"});
   settings.store.add_to(command);
   command.example("assay ipfs add --cid-version 1 photo.jpg");
   command.on_run([&settings] { return add(settings); });
@@ -111,7 +111,7 @@ struct CatSettings {
 
 Result<Exit> advised(Result<Exit> outcome) {
   return advise(std::move(outcome), Errc::not_found,
-                "check the path and --store, or fetch it through a node with 'assay store pin'");
+                "check the path and --store, or fetch it through a node with `assay store pin`");
 }
 
 Result<Exit> cat(const CatSettings& settings) {
@@ -140,7 +140,7 @@ struct ExportSettings {
 
 Result<Exit> export_archive(const ExportSettings& settings) {
   if (isatty(STDOUT_FILENO) == 1) {
-    return fail(Errc::invalid, "an archive is binary: send it to a file, with '> FILE.car'");
+    return fail(Errc::invalid, "an archive is binary; send it to a file, with '> FILE.car'");
   }
   ASSAY_ASSIGN(const ipfs::DiskStore store, settings.store.open());
   ASSAY_ASSIGN(const auto view, store.read());
@@ -194,6 +194,7 @@ Result<Exit> import_archive(const ImportSettings& settings) {
 }
 
 void define_import(Command& command) {
+  command.advise(Errc::bad_syntax, "give a whole CARv1 archive, as `assay ipfs export` writes");
   auto& settings = command.settings<ImportSettings>();
   command.add({"FILE", &settings.file, "A CARv1 archive (default: standard input)"});
   command.add({"--no-pin", &settings.no_pin, "Do not pin its roots, which may then be incomplete"});

@@ -37,7 +37,7 @@ TEST_F(IpfsCommands, AFileLastsUntilItIsUnpinnedAndCollected) {
   EXPECT_EQ(run("assay store gc --dry-run"), "would remove 1 block (19 bytes)\n");
   EXPECT_EQ(run("assay store gc --json"), "{\"blocks\":1,\"bytes\":19}\n");
   expect_refusal("assay ipfs cat " + kHello, "is missing; check the path and --store");
-  expect_refusal("assay store unpin " + kHello, "no pin of its own; see 'assay store pins'");
+  expect_refusal("assay store unpin " + kHello, "no pin of its own; see `assay store pins`");
 }
 
 TEST_F(IpfsCommands, OnlyHashMakesNoStore) {

@@ -2,6 +2,7 @@
 #include <exception>
 #include <new>
 
+#include "assay/base/internal/console.hpp"
 #include "cli/parser.hpp"
 
 int main(int argc, char** argv) {
@@ -10,8 +11,9 @@ int main(int argc, char** argv) {
   try {
     return assay::cli::parse_and_run(argc, argv);
   } catch (const std::bad_alloc&) {
-    return assay::cli::report_error("out of memory");
+    return assay::give_up({.message = "out of memory; free some, or raise its limit (ulimit -v)"},
+                          "assay");
   } catch (const std::exception& error) {
-    return assay::cli::report_error(error.what());
+    return assay::give_up({.message = error.what()}, "assay");
   }
 }

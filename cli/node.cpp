@@ -1,10 +1,6 @@
-#include <fmt/core.h>
-#include <unistd.h>
 
-#include <algorithm>
-#include <cstring>
-#include <filesystem>
 
+#include "cli/sibling.hpp"
 #include "cli/store_option.hpp"
 #include "daemon/settings.hpp"
 
@@ -19,18 +15,6 @@ struct Settings {
   std::vector<std::string> accept;
   std::uint64_t hops = daemon::Settings().hops;
 };
-
-// The node is a program of its own, so that no other command has to load an HTTP library.
-Failure become_node(const std::string& folder, const std::vector<std::string>& options) {
-  std::error_code ignored;
-  const std::filesystem::path own = std::filesystem::read_symlink("/proc/self/exe", ignored);
-  std::vector<std::string> words = {own.parent_path() / "assay-node", folder};
-  words.insert(words.end(), options.begin(), options.end());
-  std::vector<char*> arguments(words.size() + 1);
-  std::ranges::transform(words, arguments.begin(), [](std::string& word) { return word.data(); });
-  execv(arguments.front(), arguments.data());
-  return fail(Errc::io, fmt::format("cannot start {}: {}", words.front(), std::strerror(errno)));
-}
 
 Result<Exit> run(const Settings& settings) {
   std::vector<std::string> options = {"--hops", std::to_string(settings.hops)};
@@ -53,7 +37,9 @@ Result<Exit> run(const Settings& settings) {
     ASSAY_ASSIGN(const ipfs::DiskStore store, settings.store.open_or_create());
     folder = store.folder();
   }
-  return become_node(folder, options);
+  // The node is a program of its own, so that no other command has to load an HTTP library.
+  options.insert(options.begin(), folder);
+  return become("assay-node", options);
 }
 
 void define(Command& command) {

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "assay/base/internal/console.hpp"
 #include "cli/proto/answer.hpp"
 
 namespace assay::cli {
@@ -13,6 +14,7 @@ constexpr double kTimeoutMaxSeconds = 86400;
 }  // namespace
 
 void NetworkOptions::add_to(Command& command) {
+  command.advise(Errc::timed_out, "try again, or wait longer with --timeout");
   command.add({"--timeout", &timeout_seconds,
                "Give up when the network has brought nothing for this long", "SECONDS"});
   command.add({"--offline", &offline, "Use only the store, even if a node runs on it"});
@@ -42,7 +44,7 @@ Result<std::vector<ipfs::PeerId>> NodeLink::peers() {
 Result<bool> NodeLink::is_online() {
   if (client_ && !peers_) {
     ASSAY_ASSIGN(Descriptor lock, node::lock_garbage(folder_, node::GarbageLock::keep, [] {
-                   tell("waiting for 'assay store gc' to finish");
+                   tell("waiting for `assay store gc` to finish");
                  }));
     garbage_lock_ = std::make_shared<Descriptor>(std::move(lock));
     ASSAY_ASSIGN(const node::Words words, ask("peers"));

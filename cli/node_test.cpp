@@ -89,7 +89,8 @@ TEST_F(Nodes, OneOwnsAStoreAndSurvivesACrashHoweverLongThePath) {
     start $store; kill -TERM $pid; wait $pid; test ! -e $store/node.sock)");
   EXPECT_THAT(file("address"), MatchesRegex("/ip4/127.0.0.1/tcp/[0-9]+/p2p/12D3Koo[0-9A-Za-z]+\n"));
   EXPECT_EQ(out,
-            "600\n600\nassay: STORE: a node is already running on this store\nstatus 2\n"
+            "600\n600\nassay: STORE: a node is already running on this store; use that one, or "
+            "stop it first\nstatus 2\n"
             "state: published\nassay_record_sequence 1\n");
 }
 
@@ -311,7 +312,8 @@ TEST_F(Nodes, HttpServesWhatAnotherStoreCanVerify) {
   EXPECT_EQ(out,
             "http://127.0.0.1\nok\nconsistent: 8 expressions\nHTTP/1.1 200 OK\r\n"
             "HTTP/1.1 405 Method Not Allowed\r\n"
-            "assay: cannot serve HTTP on 127.0.0.1: Address already in use\nstatus 2\n");
+            "assay: cannot serve HTTP on 127.0.0.1: Address already in use; choose another port, "
+            "or stop what is using this one\nstatus 2\n");
 }
 
 }  // namespace

@@ -7,14 +7,14 @@
 #include <cstdio>
 #include <map>
 
+#include "assay/base/internal/advice.hpp"
+#include "assay/base/internal/console.hpp"
 #include "assay/base/text.hpp"
 #include "assay/base/version.hpp"
 #include "cli/command.hpp"
 
 namespace assay::cli {
 namespace {
-
-constexpr int kCouldNotRun = 2;
 
 void store(const std::string& text, std::string& target) {
   target = text;
@@ -118,8 +118,7 @@ class Program {
     } catch (const CLI::Success& request) {
       return root_.exit(request);
     } catch (const CLI::ParseError& error) {
-      const std::string advice = "; see '" + path_of(chosen()) + " --help'";
-      return report_error((error.what() + advice).c_str());
+      return give_up({.message = error.what()}, path_of(chosen()));
     }
     const Command& command = commands_[chosen()];
     if (!command.action()) {
@@ -127,7 +126,8 @@ class Program {
       return kCouldNotRun;
     }
     const Result<Exit> exit = command.action()();
-    return exit ? static_cast<int>(*exit) : report_error(exit.error().describe().c_str());
+    return exit ? static_cast<int>(*exit)
+                : give_up(command.advised(exit.error()), path_of(chosen()));
   }
 
  private:
@@ -170,11 +170,6 @@ int parse_and_run(int argc, char** argv) {
     command_line() += " " + shell_quote(argv[i]);
   }
   return Program(argc > 1 ? argv[1] : "").run(argc, argv);
-}
-
-int report_error(const char* message) {
-  std::fprintf(stderr, "assay: %s\n", printable(message).c_str());
-  return kCouldNotRun;
 }
 
 }  // namespace assay::cli

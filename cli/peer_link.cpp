@@ -1,5 +1,6 @@
 #include "cli/peer_link.hpp"
 
+#include "assay/base/internal/console.hpp"
 #include "assay/base/text.hpp"
 #include "assay/underlay/uri.hpp"
 #include "cli/proto/answer.hpp"
@@ -45,20 +46,20 @@ Result<PeerLink> PeerLink::open(ipfs::DiskStore& store, const NetworkOptions& op
       std::chrono::duration<double>(options.timeout_seconds));
   link.client_ = node::ControlClient::find(store.folder());
   if (!peer && !link.client_) {
-    return fail(Errc::not_found, "no node runs on this store: start `assay node`, or give --peer");
+    return fail(Errc::not_found, "no node runs on this store; start `assay node`, or give --peer");
   }
   ASSAY_ASSIGN(const ipfs::PrivateKey key, store.key());
   ASSAY_ASSIGN(link.peer_,
                parse_peer(peer.value_or(key.peer_id().to_string()), link.client_.has_value()));
   ASSAY_ASSIGN(link.garbage_lock_, node::lock_garbage(store.folder(), node::GarbageLock::keep, [] {
-                 tell("waiting for 'assay store gc' to finish");
+                 tell("waiting for `assay store gc` to finish");
                }));
   if (!link.client_) {
     ASSAY_ASSIGN(link.own_node_, daemon::Service::start(store, {.visitor = true}));
   }
   ASSAY_ASSIGN(const node::Words reached, link.ask("reach", {link.peer_}));
   if (link.own_node_ && reached.at(0) == key.peer_id().to_string()) {
-    return fail(Errc::invalid, "that peer has this store's key: name another, or another --store");
+    return fail(Errc::invalid, "that peer has this store's key; name another, or another --store");
   }
   return link;
 }

@@ -4,6 +4,7 @@
 #include <cstdio>
 
 #include "assay/base/file.hpp"
+#include "assay/base/internal/console.hpp"
 #include "assay/base/text.hpp"
 
 namespace assay::cli {
@@ -48,6 +49,8 @@ void add_jsonld_options(Command& command, RdfInput& input) {
 }
 
 void add_rdf_options(Command& command, RdfInput& input) {
+  command.advise(Errc::bad_syntax,
+                 "correct it, or if the syntax was mistaken, name it with --from");
   command.add({"--from", &input.from,
                "nquads, ntriples, turtle, trig or jsonld (default: by extension, then content)",
                "SYNTAX"});
@@ -70,7 +73,7 @@ Result<void> with_read_options(const RdfInput& input, const std::string& path,
       notice.message += " (an error under --safe)";
       return fail(notice);
     }
-    std::fprintf(stderr, "assay: warning: %s\n", printable(notice.describe()).c_str());
+    tell("warning: " + notice.describe());
   }
   return {};
 }

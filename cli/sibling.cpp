@@ -2,8 +2,7 @@
 
 #include <unistd.h>
 
-#include <cstring>
-
+#include "assay/base/internal/system_failure.hpp"
 #include "conformance/engine/system.hpp"
 
 namespace assay::cli {
@@ -17,7 +16,7 @@ Failure become(const std::string& name, std::vector<std::string> arguments) {
   }
   words.push_back(nullptr);
   execv(path.c_str(), words.data());
-  return fail(Errc::io, "cannot start " + path + ": " + std::strerror(errno));
+  return fail(Errc::io, "cannot start " + path + ": " + system_cause() + "; install Assay again");
 }
 
 }  // namespace assay::cli

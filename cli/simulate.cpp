@@ -46,7 +46,7 @@ Exit verdict_on(const reports::Results& results) {
 
 Result<Exit> run_once(const Settings& settings, const simulation::Scenario& scenario) {
   if (settings.shard || settings.jobs) {
-    return fail(Errc::invalid, "--shard and --jobs are for sweeps: add --vary or --seeds");
+    return fail(Errc::invalid, "--shard and --jobs are for sweeps; add --vary or --seeds");
   }
   ASSAY_TRY(prepare(settings.output));
   reports::Results results = reports::start_results(command_line(), scenario.seed);

@@ -4,9 +4,10 @@
 #include <algorithm>
 
 #include "assay/base/file.hpp"
+#include "assay/base/internal/advice.hpp"
+#include "assay/base/internal/console.hpp"
 #include "assay/base/text.hpp"
 #include "assay/ipfs/pins.hpp"
-#include "cli/advice.hpp"
 #include "cli/command.hpp"
 #include "cli/node_link.hpp"
 #include "cli/proto/answer.hpp"
@@ -96,7 +97,7 @@ Result<Exit> unpin(const Settings& settings, ipfs::DiskStore& store) {
   ASSAY_ASSIGN(ipfs::Transaction change, store.write());
   for (const std::string& text : settings.cids) {
     ASSAY_ASSIGN(const ipfs::Cid cid, ipfs::Cid::parse(text));
-    ASSAY_TRY(advise(ipfs::unpin(change, cid), Errc::not_found, "see 'assay store pins'"));
+    ASSAY_TRY(advise(ipfs::unpin(change, cid), Errc::not_found, "see `assay store pins`"));
   }
   ASSAY_TRY(change.commit());
   return Exit::success;
@@ -175,6 +176,8 @@ void define_gc(Command& command) {
 }
 
 void define_pin(Command& command) {
+  command.advise(Errc::not_found,
+                 "import what is missing, or run `assay node` on the store to fetch it");
   Settings& settings = on_store(command, pin);
   command.add({"CID", &settings.cids, "What to keep; all are pinned, or none", "", true});
   command.add({"--direct", &settings.direct, "Keep the block itself, but not what it links to"});
@@ -184,7 +187,7 @@ void define_pin(Command& command) {
 
 void define_unpin(Command& command) {
   Settings& settings = on_store(command, unpin);
-  command.add({"CID", &settings.cids, "As 'assay store pins' lists it", "", true});
+  command.add({"CID", &settings.cids, "As `assay store pins` lists it", "", true});
   command.example("assay store unpin Qm...");
 }
 

@@ -6,9 +6,10 @@
 #include <cstdlib>
 #include <tuple>
 
+#include "assay/base/internal/advice.hpp"
+#include "assay/base/internal/system_failure.hpp"
 #include "assay/base/text.hpp"
 #include "assay/containers/crash.hpp"
-#include "cli/advice.hpp"
 
 namespace assay::cli {
 namespace {
@@ -21,7 +22,7 @@ Result<std::string> default_folder() {
   if (const char* home = std::getenv("HOME"); home != nullptr && *home != '\0') {
     return std::string(home) + "/.local/share/assay/store";
   }
-  return fail(Errc::invalid, "neither XDG_DATA_HOME nor HOME is set: name a store with --store");
+  return fail(Errc::invalid, "neither XDG_DATA_HOME nor HOME is set; name a store with --store");
 }
 
 std::string damage_message;
@@ -38,8 +39,8 @@ void on_crash(int signal_number) {
 }
 
 void blame_crashes_on(const std::string& folder) {
-  damage_message =
-      "assay: " + printable(folder) + ": the store is damaged: its database has a broken page\n";
+  damage_message = "assay: " + printable(folder) + ": " +
+                   damaged("the store", "its database has a broken page").value().message + "\n";
   for (const int signal_number : {SIGBUS, SIGSEGV, SIGABRT, SIGFPE}) {
     std::signal(signal_number, on_crash);
   }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "assay/base/internal/json_failure.hpp"
 #include "assay/base/text.hpp"
 
 namespace assay::conformance {
@@ -27,18 +28,6 @@ bool nests_too_deeply(std::string_view text) {
     }
   }
   return depth > kJsonDepthMax;
-}
-
-// The library's message less its error number, its position and its echo of the input.
-std::string cause_of(const Json::exception& error) {
-  std::string_view message = error.what();
-  message = message.substr(0, message.find("; last read"));
-  for (const std::string_view lead : {"] ", " - "}) {
-    if (const std::size_t at = message.find(lead); at != std::string_view::npos) {
-      message.remove_prefix(at + lead.size());
-    }
-  }
-  return printable(message.substr(0, 200));
 }
 
 void lay_out(const Json& value, std::size_t indent, std::string& out) {
@@ -93,11 +82,9 @@ Result<Json> parse_json(std::string_view text) {
   try {
     return Result<Json>(tl::in_place, Json::parse(text));
   } catch (const Json::parse_error& error) {
-    const std::size_t offset = std::min(std::max<std::size_t>(error.byte, 1) - 1, text.size());
-    const TextPosition position = position_of(text, offset);
-    return fail(Errc::bad_syntax, "not JSON: " + cause_of(error), position.line, position.column);
+    return not_json(error.what(), text, error.byte);
   } catch (const Json::exception& error) {
-    return fail(Errc::bad_syntax, "not JSON: " + cause_of(error));
+    return not_json(error.what());
   }
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "assay/base/internal/console.hpp"
 #include "assay/base/text.hpp"
 #include "conformance/bundled.hpp"
 #include "conformance/engine/catalogue.hpp"
@@ -177,8 +178,8 @@ class Runner {
   void dismiss(Entrant& entrant) const {
     const bool named = std::ranges::count(settings_.impls, entrant.implementation.choice) > 0;
     if (named && entrant.entry.skipped_reason.empty()) {
-      fmt::print(stderr, "warning: {} offers the operations of none of these cases\n",
-                 entrant.entry.name);
+      tell(fmt::format("warning: {} offers the operations of none of these cases",
+                       entrant.entry.name));
     }
     entrant.idle_sessions.clear();
   }
@@ -220,7 +221,7 @@ class Runner {
                                                  *example, entry, settings_.seed)
                            : saved_as;
       if (!file) {
-        fmt::print(stderr, "warning: counterexamples are not saved: {}\n", file.error().describe());
+        tell("warning: counterexamples are not saved: " + file.error().describe());
         return;
       }
       example->file = fit_for_results(*file);

@@ -10,9 +10,9 @@
 
 #include "assay/base/hash.hpp"
 #include "assay/base/text.hpp"
+#include "assay/ipfs/car_selection.hpp"
 #include "assay/ipfs/ipns.hpp"
 #include "assay/prototypes/names.hpp"
-#include "daemon/car_selection.hpp"
 
 namespace assay::daemon {
 namespace {
@@ -99,9 +99,9 @@ Result<Format> choose_format(const HttpRequest& request, std::string_view name_s
                   : "ask for ?format=raw, or ?format=car (version 1, order dfs, no duplicates)");
 }
 
-Result<CarSelection> parse_selection(const HttpRequest& request, const ipfs::Cid& root,
-                                     Strings path) {
-  using Scope = CarSelection::Scope;
+Result<ipfs::CarSelection> parse_selection(const HttpRequest& request, const ipfs::Cid& root,
+                                           Strings path) {
+  using Scope = ipfs::CarSelection::Scope;
   const std::map<std::string, Scope> scopes = {
       {"block", Scope::block}, {"entity", Scope::entity}, {"all", Scope::all}};
   const bool has_range = request.query.contains("entity-bytes");
@@ -110,7 +110,7 @@ Result<CarSelection> parse_selection(const HttpRequest& request, const ipfs::Cid
   if (scope == scopes.end() || (has_range && scope->second != Scope::entity)) {
     return fail(Errc::bad_syntax, "dag-scope is block, entity or all; with entity-bytes, entity");
   }
-  CarSelection selection{root, std::move(path), scope->second};
+  ipfs::CarSelection selection{root, std::move(path), scope->second};
   const Strings ends = absl::StrSplit(value_or(request.query, "entity-bytes", "0:*"), ':');
   if (ends.size() != 2 || !absl::SimpleAtoi(ends[0], &selection.bytes.from) ||
       (ends[1] != "*" && !absl::SimpleAtoi(ends[1], &selection.bytes.to))) {
@@ -152,16 +152,16 @@ Result<HttpResponse> answer_ipfs(const std::shared_ptr<ipfs::StoreView>& view,
     response.body = data;
     return response;
   }
-  ASSAY_ASSIGN(const CarSelection selection,
+  ASSAY_ASSIGN(const ipfs::CarSelection selection,
                parse_selection(request, *cid, {segments.begin() + 1, segments.end()}));
-  ASSAY_TRY(check_path(*view, selection));
+  ASSAY_TRY(ipfs::check_path(*view, selection));
   const std::string variant =
       fmt::format("{} {} {} {}", static_cast<int>(selection.scope), selection.bytes.from,
                   selection.bytes.to, fmt::join(selection.path, "/"));
   HttpResponse response = attachment(format, name, name + "." + short_hash(variant), kImmutable);
   response.content_type += "; version=1; order=dfs; dups=n";
   response.stream = [view, selection](const ipfs::ByteSink& sink) {
-    return write_car(*view, selection, sink);
+    return ipfs::write_car(*view, selection, sink);
   };
   return response;
 }

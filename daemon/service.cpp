@@ -7,6 +7,7 @@
 #include <set>
 
 #include "assay/base/check.hpp"
+#include "assay/base/internal/console.hpp"
 #include "assay/base/text.hpp"
 #include "assay/prototypes/names.hpp"
 
@@ -83,11 +84,6 @@ Result<void> add_store_metrics(std::string& text, const ipfs::BlockStore& store,
 }
 
 }  // namespace
-
-void tell(const std::string& message) {
-  // Unlike fmt::print, this does not throw once nobody reads stderr.
-  std::fputs(fmt::format("assay: {}\n", printable(message)).c_str(), stderr);
-}
 
 Result<std::unique_ptr<Service>> Service::start(ipfs::DiskStore& store, const Settings& settings) {
   ASSAY_ASSIGN(const ipfs::PrivateKey key, store.key());
@@ -280,7 +276,7 @@ Result<void> Service::keep(const ipfs::PeerId& peer, const ipfs::Cid& root,
   }
   ASSAY_ASSIGN(const std::optional<ipfs::Cid> pinned, proto::published_root(change, peer));
   if (pinned != root) {
-    return fail(Errc::invalid, peer.to_string() + " has published again meanwhile: try again");
+    return fail(Errc::invalid, peer.to_string() + " has published again meanwhile; try again");
   }
   return {};
 }

@@ -18,9 +18,6 @@
 
 namespace assay::daemon {
 
-// A line on stderr.
-void tell(const std::string& message);
-
 // A node at work on a thread of its own, for any other thread to ask and wait for.
 class Service {
  public:

@@ -2,6 +2,7 @@
 
 #include <random>
 
+#include "assay/base/internal/console.hpp"
 #include "assay/node/container_service.hpp"
 #include "assay/node/underlay_service.hpp"
 #include "assay/underlay/answer.hpp"

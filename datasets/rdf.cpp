@@ -247,7 +247,7 @@ Result<Generated> run(const Request& request) {
     return fail(Errc::invalid, "--mutable applies only to prototype data sets");
   }
   if (request.format.value_or("nquads") != "nquads") {
-    return fail(Errc::invalid, "RDF data sets come as nquads; 'assay rdf convert' writes the rest");
+    return fail(Errc::invalid, "RDF data sets come as nquads; `assay rdf convert` writes the rest");
   }
   return Generated{Make(request.size, request.seed)};
 }

@@ -31,7 +31,7 @@ Result<Generated> generate(std::string_view name, const Request& request) {
   if (found == generators().end()) {
     return fail(
         Errc::not_found,
-        fmt::format("there is no data set {}; 'assay generate --list' shows them", quote(name)));
+        fmt::format("there is no data set {}; `assay generate --list` shows them", quote(name)));
   }
   const Generator& generator = **found;
   if (request.size > generator.size_max) {

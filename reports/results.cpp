@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 
 #include "assay/base/file.hpp"
+#include "assay/base/internal/json_failure.hpp"
 #include "assay/base/text.hpp"
 #include "reports/google_benchmark.hpp"
 #include "reports/schema/fields.hpp"
@@ -35,13 +36,9 @@ Result<Json> parse_json(std::string_view text) {
   try {
     return Json::parse(text, limit_depth);
   } catch (const Json::parse_error& error) {
-    const TextPosition at =
-        position_of(text, std::clamp<std::size_t>(error.byte, 1, text.size() + 1) - 1);
-    const std::string_view message = error.what();
-    const std::string_view cause = message.substr(message.find(": ") + 2);
-    return fail(Errc::bad_syntax,
-                "not JSON: " + std::string(cause.substr(0, cause.find("; last read"))), at.line,
-                at.column);
+    return not_json(error.what(), text, error.byte);
+  } catch (const Json::exception& error) {
+    return not_json(error.what());
   } catch (const std::exception& error) {
     return fail(Errc::limit_exceeded, error.what());
   }
@@ -71,21 +68,29 @@ Result<Results> parse_results(std::string_view text) {
     }
   }
   const auto schema = json.find("schema_version");
-  if (schema == json.end() || !schema->is_number_unsigned() || *schema == 0) {
+  if (schema == json.end()) {
     return fail(Errc::bad_syntax,
-                "not a results file of Assay or of Google Benchmark: it has no schema_version");
+                "not a results file of Assay or of Google Benchmark: it has no schema_version; "
+                "give the results.json that --out wrote");
+  }
+  if (!schema->is_number_unsigned() || *schema == 0) {
+    return fail(
+        Errc::bad_syntax,
+        fmt::format("schema_version is {}; write a whole number from 1, with no quotes or point",
+                    quote(schema->dump())));
   }
   if (schema->get<std::uint64_t>() > kSchemaVersion) {
     return fail(
         Errc::unsupported,
-        fmt::format("these results have schema version {}, and this release reads up to {}: "
+        fmt::format("these results have schema version {}, and this release reads up to {}; "
                     "upgrade Assay",
                     schema->get<std::uint64_t>(), kSchemaVersion));
   }
   try {
     return json.get<Results>();
   } catch (const std::exception& error) {
-    return fail(Errc::bad_syntax, error.what());
+    return fail(Errc::bad_syntax,
+                std::string(error.what()) + "; correct that value, or make the results again");
   }
 }
 

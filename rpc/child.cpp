@@ -13,6 +13,7 @@
 
 #include "assay/base/descriptor.hpp"
 #include "assay/base/file.hpp"
+#include "assay/base/internal/system_failure.hpp"
 #include "assay/base/text.hpp"
 
 namespace assay::rpc {
@@ -52,7 +53,7 @@ Result<std::unique_ptr<Child>> Child::start(std::vector<std::string> words, std:
   const pid_t pid = log && access(arguments.front(), X_OK) == 0 ? fork() : -1;
   if (pid < 0) {
     return fail(Errc::io, fmt::format("cannot start {} with its output in {}: {}", words.front(),
-                                      log_path, std::strerror(errno)));
+                                      log_path, system_cause()));
   }
   if (pid == 0) {
     become(arguments.data(), log.get(), parent);

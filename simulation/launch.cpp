@@ -12,16 +12,13 @@
 
 #include "assay/base/descriptor.hpp"
 #include "assay/base/file.hpp"
+#include "assay/base/internal/system_failure.hpp"
 #include "assay/base/text.hpp"
 #include "reports/format.hpp"
 #include "simulation/latency.hpp"
 
 namespace assay::simulation {
 namespace {
-
-Failure system_failure(std::string_view action, int number) {
-  return fail(Errc::io, fmt::format("cannot {}: {}", action, std::strerror(number)));
-}
 
 // Unlike a pipe, it never blocks its writer or sends it a signal.
 Result<Descriptor> memory_file(std::string_view content) {

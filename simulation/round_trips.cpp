@@ -125,7 +125,7 @@ class Reader {
     const std::size_t comma = number.find(',');
     if (separator_ != ';' && comma != std::string::npos && number.size() - comma == 4) {
       return fail(Errc::bad_syntax,
-                  quote(cell) + " may have a decimal comma or thousands: use a point, or neither",
+                  quote(cell) + " may have a decimal comma or thousands; use a point, or neither",
                   line);
     }
     double ms = 0;

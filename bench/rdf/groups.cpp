@@ -72,7 +72,7 @@ void enter_peers(Peers& peers, Contest& contest, const std::shared_ptr<const Wor
   question.complaint = [=](const json& ok) {
     return ok.at("nquads") == field(workload->expected)
                ? ""
-               : "its N-Quads are not ours; 'assay conform' tells whether the standard allows that";
+               : "its N-Quads are not ours; `assay conform` tells whether the standard allows that";
   };
   if (speedup) {
     question.target_ratios["rdf-canonize"] = 1 / *speedup;

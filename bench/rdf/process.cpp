@@ -9,17 +9,12 @@
 
 #include <array>
 #include <cerrno>
-#include <system_error>
 
+#include "assay/base/internal/system_failure.hpp"
 #include "bench/memory.hpp"
 
 namespace assay::bench {
 namespace {
-
-Failure system_failure(std::string_view action, int cause = errno) {
-  return fail(Errc::io,
-              fmt::format("cannot {}: {}", action, std::generic_category().message(cause)));
-}
 
 // Returns the process's peak memory in bytes.
 Result<std::uint64_t> spawn_and_wait(int input, int output) {

@@ -103,7 +103,8 @@ TEST_F(Containers, AnEditThatCouldNotCountIsRefused) {
   EXPECT_THAT(refusal_of("printf 'a:b\\n\\nc d' | assay dmc add $(cat set) --from -"),
               HasSubstr("<stdin>:3"));
   EXPECT_THAT(refusal_of("assay dmc remove $(cat set) urn:x:a"), HasSubstr("not a member"));
-  EXPECT_THAT(refusal_of("assay dmc merge set"), HasSubstr("set: not a bundle"));
+  EXPECT_THAT(refusal_of("assay dmc merge set"),
+              HasSubstr("set: nothing was merged: not a bundle"));
 }
 
 }  // namespace

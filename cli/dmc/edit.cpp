@@ -107,7 +107,7 @@ Result<std::vector<std::string>> values_of(const Settings& settings) {
   for (WordLines lines(text); lines.next();) {
     if (!is_iri(lines.text())) {
       return fail({Errc::bad_syntax,
-                   fmt::format("{} is not an IRI: write one a line", quote(lines.text())),
+                   fmt::format("{} is not an IRI; write one a line", quote(lines.text())),
                    lines.number(), 0, input_name(*settings.values_file)});
     }
     values.emplace_back(lines.text());
@@ -171,7 +171,7 @@ Result<Made> grant(const Settings& settings, Author& author, const ContainerId& 
 }
 
 void define_grant(Command& command) {
-  define_single_edit(command, "PUBLIC_KEY", "What 'assay dmc key' prints for the new writer",
+  define_single_edit(command, "PUBLIC_KEY", "What `assay dmc key` prints for the new writer",
                      grant);
   command.example("assay dmc grant \"$books\" \"$(assay dmc key --store laptop)\"");
 }

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "assay/base/internal/console.hpp"
 #include "assay/base/text.hpp"
 #include "cli/proto/answer.hpp"
 
@@ -18,7 +19,7 @@ Result<void> refuse_secret_arguments() {
   if (command_line().find("ed25519:sk:") != std::string::npos) {
     return fail(Errc::invalid,
                 "a secret key on the command line is open to other users and stays in the shell's "
-                "history: keep it in a file, and name that with --key");
+                "history; keep it in a file, and name that with --key");
   }
   return {};
 }
@@ -51,7 +52,7 @@ Result<ContainerId> find_container(const Replica& replica, const std::string& te
   std::erase_if(held, [&text](const ContainerId& id) { return !id.text().starts_with(text); });
   if (held.size() != 1) {
     return fail(Errc::not_found,
-                fmt::format("{} container's identifier begins with {}: see 'assay dmc list'",
+                fmt::format("{} container's identifier begins with {}; see `assay dmc list`",
                             held.empty() ? "no" : "more than one", quote(text)));
   }
   return held.front();
@@ -73,7 +74,7 @@ Result<Ed25519Key> KeyOption::read(const StoreOption& store, IfAbsent if_absent)
     return key;
   }
   if (if_absent == IfAbsent::fail) {
-    key.error().message += ": make a key with 'assay dmc key'";
+    key.error().message += "; make a key with `assay dmc key`";
     return key;
   }
   const Result<void> created = create_key_file(path, Ed25519Key::generate());

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "assay/base/file.hpp"
+#include "assay/base/internal/console.hpp"
 #include "assay/base/text.hpp"
 #include "assay/containers/bundle.hpp"
 #include "assay/containers/draft_file.hpp"
@@ -167,7 +168,7 @@ void define_explain(Command& command) {
 
 Result<Exit> export_bundle(const Settings& settings, Replica& replica) {
   if (settings.file == "-" && isatty(STDOUT_FILENO) == 1) {
-    return fail(Errc::invalid, "a bundle is binary: name a file with --out, or redirect it");
+    return fail(Errc::invalid, "a bundle is binary; name a file with --out, or redirect it");
   }
   std::optional<ContainerId> container;
   if (!settings.container.empty()) {
@@ -205,12 +206,12 @@ Result<Exit> merge(const Settings& settings, Replica& replica) {
   };
   Result<MergeReport> report = replica.merge(each_in_turn);
   if (!report) {
-    report.error().message += " (nothing was merged)";
+    report.error().message.insert(0, "nothing was merged: ");
     const bool is_corrupt = report.error().code == Errc::invalid;
     return fail(in_file(is_corrupt && opened == 1 ? input_name(files[0]) : "", report).error());
   }
   if (report->pending + report->rejected > 0) {
-    tell("some objects are pending or rejected: 'assay dmc explain' says why");
+    tell("some objects are pending or rejected: `assay dmc explain` says why");
   }
   return print_counts(settings.json, {{"added", report->added},
                                       {"known", report->known},

@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "assay/base/file.hpp"
+#include "assay/base/internal/console.hpp"
 #include "assay/base/temporary_folder.hpp"
 #include "assay/base/text.hpp"
 #include "cli/onto/chains.hpp"
@@ -99,7 +100,7 @@ class Devnet {
       if (!settings_.no_tether) {
         const auto batch = tether_once(*ledger_, *parent, deployment_, true, kWaitDefaultSeconds);
         if (!batch && !conformance::interrupted()) {
-          fmt::print(stderr, "Could not tether: {}\n", batch.error().describe());
+          tell("could not tether: " + batch.error().describe());
         }
       }
       for (const chain::Pause pause = patience(kTetherIntervalSeconds); pause();) {

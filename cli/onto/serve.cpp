@@ -39,7 +39,7 @@ void define(Command& command) {
   add("--store", "DIR", "The node's folder (default $XDG_DATA_HOME/assay/ontonode)");
   add("--http", "[HOST:]PORT", "Where to listen (default 127.0.0.1:8080; port 0 is any free one)");
   add("--deployment", "FILE",
-      "The sidechain, as 'assay onto deploy' describes it. Without it the node runs alone");
+      "The sidechain, as `assay onto deploy` describes it. Without it the node runs alone");
   add("--key", "FILE", "The node's account on that chain. Without it the node only follows");
   add("--token-file", "FILE",
       "The bearer token that writes must carry (default $ASSAY_ONTO_TOKEN). Off loopback, or "

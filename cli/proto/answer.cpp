@@ -99,8 +99,4 @@ Result<Exit> print_counts(bool json,
   return Exit::success;
 }
 
-void tell(const std::string& message) {
-  fmt::print(stderr, "assay: {}\n", printable(message));
-}
-
 }  // namespace assay::cli

@@ -38,7 +38,4 @@ Result<Exit> print(const Answer& answer, bool json);
 Result<Exit> print_counts(bool json,
                           const std::vector<std::pair<std::string, std::uint64_t>>& counts);
 
-// A line on stderr.
-void tell(const std::string& message);
-
 }  // namespace assay::cli

@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "assay/base/file.hpp"
+#include "assay/base/internal/console.hpp"
 #include "assay/base/text.hpp"
 #include "assay/prototypes/editor.hpp"
 #include "cli/proto/answer.hpp"
@@ -57,6 +58,7 @@ Result<Exit> run(const Settings& settings) {
 }
 
 void define(Command& command) {
+  command.advise(Errc::not_found, "`assay proto list` shows what there is");
   auto& settings = command.settings<Settings>();
   settings.subject.add_to(command);
   add_json_option(command, settings.json);

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "assay/base/internal/console.hpp"
 #include "assay/ipfs/memory_store.hpp"
 
 namespace assay::cli {
@@ -29,6 +30,9 @@ const Registration kProto("proto", "Prototype knowledge bases on IPFS");
 }  // namespace
 
 void Editing::add_to(Command& command) {
+  command.advise(Errc::inconsistent,
+                 "`assay proto list` shows the paths of the expressions that there are");
+  command.advise(Errc::not_found, "`assay proto list` shows what there is");
   command.add({"--batch", &batch, "Leave publishing to a later command"});
   store.add_to(command);
   network.add_to(command);

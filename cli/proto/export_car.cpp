@@ -17,7 +17,7 @@ struct Settings {
 
 Result<Exit> run(const Settings& settings) {
   if (settings.file == "-" && isatty(STDOUT_FILENO) != 0) {
-    return fail(Errc::invalid, "an archive is binary: name a file, or redirect the output");
+    return fail(Errc::invalid, "an archive is binary; name a file, or redirect the output");
   }
   ASSAY_ASSIGN(const std::unique_ptr<StoreReader> reader,
                StoreReader::open(settings.store, {.offline = true}, settings.peer));

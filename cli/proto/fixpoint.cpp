@@ -1,6 +1,7 @@
 #include "assay/prototypes/fixpoint.hpp"
 
 #include "assay/base/file.hpp"
+#include "assay/base/internal/console.hpp"
 #include "assay/prototypes/check.hpp"
 #include "assay/prototypes/prototype.hpp"
 #include "cli/proto/answer.hpp"
@@ -71,6 +72,9 @@ Result<Exit> run(const Settings& settings) {
 }
 
 void define(Command& command) {
+  command.advise(
+      Errc::not_found,
+      "without --id it prints every prototype, and `assay proto list` shows the knowledge bases");
   auto& settings = command.settings<Settings>();
   settings.subject.add_to(command);
   command.add({.names = "--format",

@@ -78,6 +78,8 @@ Result<Exit> run(const Settings& settings) {
 }
 
 void define(Command& command) {
+  command.advise(Errc::inconsistent,
+                 "`assay proto list` shows the paths of the expressions that there are");
   auto& settings = command.settings<Settings>();
   command.add({.names = "PATH",
                .target = &settings.path,

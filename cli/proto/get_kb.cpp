@@ -56,6 +56,7 @@ Result<Exit> run(const Settings& settings) {
 }
 
 void define(Command& command) {
+  command.advise(Errc::not_found, "`assay proto list` shows what there is");
   auto& settings = command.settings<Settings>();
   command.add(
       {.names = "KB", .target = &settings.reference, .help = "Its name or CID", .required = true});

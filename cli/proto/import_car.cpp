@@ -80,6 +80,8 @@ Result<Exit> run(const Settings& settings) {
 }
 
 void define(Command& command) {
+  command.advise(Errc::bad_syntax,
+                 "give a whole CARv1 archive, as `assay proto export-car` writes");
   auto& settings = command.settings<Settings>();
   command.add({"FILE", &settings.file, "The archive of a directory (default: standard input)"});
   add_peer_option(command, settings.peer,

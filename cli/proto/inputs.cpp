@@ -8,6 +8,8 @@
 namespace assay::cli {
 
 void TextInput::add_to(Command& command) {
+  command.advise(Errc::bad_syntax,
+                 "correct it, or if the format was mistaken, name it with --from");
   command.add({"FILE", &file, "A knowledge base as text (default: standard input)"});
   command.add({.names = "--from",
                .target = &format,

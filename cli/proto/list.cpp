@@ -1,5 +1,6 @@
 #include <set>
 
+#include "assay/base/internal/console.hpp"
 #include "assay/prototypes/names.hpp"
 #include "assay/prototypes/objects.hpp"
 #include "cli/proto/answer.hpp"

@@ -47,6 +47,7 @@ Result<Exit> unpin(const Settings& settings) {
 }
 
 void define_pin(Command& command) {
+  command.advise(Errc::not_found, "`assay proto list --peer PEER` shows what there is");
   auto& settings = command.settings<Settings>();
   command.add(
       {.names = "KB", .target = &settings.target, .help = "Its name or CID", .required = true});
@@ -59,10 +60,11 @@ void define_pin(Command& command) {
 }
 
 void define_unpin(Command& command) {
+  command.advise(Errc::not_found, "`assay store pins` shows what is kept");
   auto& settings = command.settings<Settings>();
   command.add({.names = "PEER",
                .target = &settings.target,
-               .help = "As 'assay proto pin' listed it",
+               .help = "As `assay proto pin` listed it",
                .required = true});
   settings.store.add_to(command);
   command.on_run([&settings] { return unpin(settings); });

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "assay/base/internal/advice.hpp"
 #include "assay/prototypes/names.hpp"
-#include "cli/advice.hpp"
 
 namespace assay::cli {
 namespace {
@@ -11,14 +11,14 @@ namespace {
 // The likeliest reason why something is not found is that it waits to be published.
 Failure with_publishing_hint(const ipfs::StoreView& view, const ipfs::PeerId& peer, Error error) {
   if (proto::staged_root(view, peer).value_or(std::nullopt)) {
-    error.message += "; changes made with --batch wait for 'assay proto publish'";
+    error.message += "; changes made with --batch wait for `assay proto publish`";
   }
   return fail(std::move(error));
 }
 
 Result<ipfs::Cid> stored_root(const ipfs::StoreView& view, const ipfs::PeerId& peer) {
   return advise(proto::names_in(view)(peer), Errc::not_found,
-                "'assay proto import' or 'import-car' adds one, and a running node fetches one");
+                "`assay proto import` or `import-car` adds one, and a running node fetches one");
 }
 
 }  // namespace

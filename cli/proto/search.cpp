@@ -7,6 +7,7 @@
 #include <future>
 #include <set>
 
+#include "assay/base/internal/console.hpp"
 #include "assay/prototypes/names.hpp"
 #include "cli/proto/answer.hpp"
 #include "cli/proto/reading.hpp"

@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "assay/base/file.hpp"
+#include "assay/base/internal/console.hpp"
 #include "assay/prototypes/check.hpp"
 #include "assay/prototypes/live_fixpoint.hpp"
 #include "cli/proto/answer.hpp"
@@ -129,6 +130,7 @@ Result<Exit> run(const Settings& settings) {
 }
 
 void define(Command& command) {
+  command.advise(Errc::not_found, "`assay proto list` shows what there is");
   auto& settings = command.settings<Settings>();
   command.add(
       {.names = "KB", .target = &settings.reference, .help = "Its name or CID", .required = true});

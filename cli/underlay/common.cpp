@@ -5,6 +5,7 @@
 #include <set>
 
 #include "assay/base/file.hpp"
+#include "assay/base/internal/console.hpp"
 #include "assay/ipfs/dag.hpp"
 #include "assay/ipfs/unixfs.hpp"
 #include "cli/proto/answer.hpp"
@@ -188,7 +189,7 @@ Result<ipfs::Cid> parse_message_uri(std::string_view text) {
   ASSAY_ASSIGN(const underlay::Uri uri, underlay::Uri::parse(text));
   if (uri.kind != underlay::Uri::Kind::message) {
     return fail(Errc::invalid,
-                fmt::format("{} is a part of a message: leave out the fragment", uri.to_string()));
+                fmt::format("{} is a part of a message; leave out the fragment", uri.to_string()));
   }
   return uri.message;
 }

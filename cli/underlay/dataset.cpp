@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "assay/base/file.hpp"
+#include "assay/base/internal/console.hpp"
 #include "cli/proto/answer.hpp"
 #include "cli/underlay/common.hpp"
 

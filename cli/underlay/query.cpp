@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "assay/base/file.hpp"
+#include "assay/base/internal/console.hpp"
 #include "assay/base/text.hpp"
 #include "assay/underlay/subquery.hpp"
 #include "cli/proto/answer.hpp"
@@ -177,7 +178,7 @@ Result<void> check_usage(const QuerySettings& settings, bool asks_node) {
   if (asks_node && (settings.limits.results_max != defaults.results_max ||
                     settings.limits.work_max != defaults.work_max)) {
     return fail(Errc::invalid,
-                "a node sets its own limits: leave out --max-results and --max-steps");
+                "a node sets its own limits; leave out --max-results and --max-steps");
   }
   if (settings.network && settings.options.peer) {
     return fail(Errc::invalid, "choose one of --network and --peer");

@@ -1,6 +1,7 @@
 // assay underlay send
 
 #include "assay/base/file.hpp"
+#include "assay/base/internal/console.hpp"
 #include "cli/proto/answer.hpp"
 #include "cli/underlay/common.hpp"
 
@@ -23,7 +24,7 @@ Result<std::vector<Message>> read_all(UnderlaySession& session,
     ASSAY_ASSIGN(const Message message, session.read(argument));
     if (!message.queries().empty()) {
       const Result<void> refusal =
-          fail(Errc::invalid, "this holds a query: ask it with `assay underlay query --peer`");
+          fail(Errc::invalid, "this holds a query; ask it with `assay underlay query --peer`");
       ASSAY_TRY(in_file(input_name(argument), refusal));
     }
     messages.push_back(message);

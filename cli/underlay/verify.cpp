@@ -39,7 +39,7 @@ Result<underlay::Verification> check(const VerifySettings& settings, UnderlaySes
     Result<Message> message = given.contains(cid) ? given.at(cid) : session.load(cid);
     if (!message && message.error().code == Errc::not_found) {
       return fail(Errc::not_found,
-                  fmt::format("cannot verify without {}: give its file with --with, or a node that "
+                  fmt::format("cannot verify without {}; give its file with --with, or a node that "
                               "can fetch it with --peer",
                               underlay::Uri{cid}.to_string()));
     }

@@ -6,6 +6,8 @@
 #include <filesystem>
 #include <map>
 
+#include "assay/base/internal/console.hpp"
+#include "assay/base/internal/system_failure.hpp"
 #include "assay/base/text.hpp"
 #include "conformance/engine/system.hpp"
 
@@ -35,7 +37,7 @@ Result<std::vector<std::string>> files_under(const std::string& path) {
     }
   }
   if (error) {
-    return fail({.code = Errc::io, .message = error.message(), .file = path});
+    return fail({.code = Errc::io, .message = system_cause(error.value()), .file = path});
   }
   std::ranges::sort(files);
   return files;
@@ -109,7 +111,7 @@ Result<void> load_vectors(std::vector<Suite>& suites, const std::string& path) {
     }
   }
   if (found == 0) {
-    fmt::print(stderr, "warning: {} holds no vectors for these suites\n", printable(path));
+    tell(fmt::format("warning: {} holds no vectors for these suites", path));
   }
   return {};
 }

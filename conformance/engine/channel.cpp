@@ -15,6 +15,7 @@
 #include <cstring>
 #include <utility>
 
+#include "assay/base/internal/system_failure.hpp"
 #include "assay/base/text.hpp"
 
 namespace assay::conformance {
@@ -28,10 +29,6 @@ constexpr std::size_t kReadBytes = 1 << 16;
 constexpr int kDrainReadsMax = 32;
 // Time for an adapter to end by itself, and so to write a profile or coverage data.
 constexpr double kFarewellSeconds = 0.3;
-
-Failure system_failure(const std::string& action) {
-  return fail(Errc::io, fmt::format("cannot {}: {}", action, std::strerror(errno)));
-}
 
 struct Pipe {
   Descriptor read;

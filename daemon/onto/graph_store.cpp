@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "assay/base/internal/console.hpp"
 #include "assay/ontospace/metagraph.hpp"
 #include "assay/rdf/nquads.hpp"
 #include "assay/rdf/syntax.hpp"

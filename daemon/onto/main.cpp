@@ -8,6 +8,8 @@
 #include <future>
 
 #include "assay/base/file.hpp"
+#include "assay/base/internal/console.hpp"
+#include "daemon/http_bind.hpp"
 #include "daemon/onto/shell.hpp"
 
 namespace assay::daemon::onto {
@@ -16,7 +18,6 @@ namespace {
 constexpr std::size_t kThreads = 64;
 constexpr std::time_t kSilenceMaxSeconds = 20;
 constexpr std::chrono::seconds kStopPatience{2};
-constexpr int kCouldNotRun = 2;
 
 Failure too_large(std::size_t max_bytes) {
   return fail(Errc::limit_exceeded,
@@ -130,31 +131,7 @@ Result<std::string> bind(httplib::Server& server, const HttpAddress& address) {
   // request, and that one could leave out the Origin that got the first refused.
   server.set_keep_alive_max_count(1);
   server.set_read_timeout(kSilenceMaxSeconds).set_write_timeout(kSilenceMaxSeconds);
-  server.set_tcp_nodelay(true);
-  // The library's own choice, SO_REUSEPORT, would let two nodes share a port unawares.
-  int listener = -1;
-  server.set_socket_options([&listener](int socket) {
-    const int on = 1;
-    setsockopt(listener = socket, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
-  });
-  errno = 0;
-  int port = address.port;
-  if (port == 0) {
-    port = server.bind_to_any_port(address.host);
-  } else if (!server.bind_to_port(address.host, port)) {
-    port = -1;
-  }
-  const int cause = errno;
-  const std::string host =
-      address.host.find(':') == std::string::npos ? address.host : "[" + address.host + "]";
-  if (port < 0) {
-    return fail(Errc::io,
-                fmt::format("cannot serve HTTP on {}:{}: {}; choose another with --http", host,
-                            address.port, cause == 0 ? "no such host" : std::strerror(cause)));
-  }
-  // The library's backlog of 5 makes a burst of downloads wait a second for each retry.
-  listen(listener, SOMAXCONN);
-  return fmt::format("http://{}:{}", host, port);
+  return bind_http(server, address);
 }
 
 Result<void> run(const std::vector<std::string>& words) {
@@ -192,11 +169,9 @@ Result<void> run(const std::vector<std::string>& words) {
 }  // namespace assay::daemon::onto
 
 int main(int argc, char** argv) {
-  namespace onto = assay::daemon::onto;
   if (argc < 3 || argc % 2 != 1) {
-    onto::tell("this program is started by 'assay onto serve'");
-  } else {
-    onto::tell(onto::run({argv + 1, argv + argc}).error().describe());
+    return assay::give_up({.message = "this program is not run by hand"}, "assay onto serve");
   }
-  return onto::kCouldNotRun;
+  return assay::give_up(assay::daemon::onto::run({argv + 1, argv + argc}).error(),
+                        "assay onto serve");
 }

@@ -5,6 +5,8 @@
 #include <filesystem>
 #include <latch>
 
+#include "assay/base/internal/console.hpp"
+#include "assay/base/internal/system_failure.hpp"
 #include "assay/base/text.hpp"
 #include "assay/ontospace/chain/embedded.hpp"
 #include "daemon/onto/peers.hpp"
@@ -29,16 +31,14 @@ Result<void> remove_folder(const std::string& folder) {
   std::error_code cause;
   std::filesystem::remove_all(folder, cause);
   if (cause) {
-    return fail({.code = Errc::io, .message = "cannot remove: " + cause.message(), .file = folder});
+    return fail({.code = Errc::io,
+                 .message = "cannot remove: " + system_cause(cause.value()),
+                 .file = folder});
   }
   return {};
 }
 
 }  // namespace
-
-void tell(std::string_view message) {
-  std::fprintf(stderr, "assay: %s\n", printable(message).c_str());
-}
 
 Result<std::unique_ptr<Service>> Service::start(const Settings& settings) {
   std::unique_ptr<Service> service(new Service(settings));

@@ -18,9 +18,6 @@ namespace assay::daemon::onto {
 
 namespace chain = ontospace::chain;
 
-// One line on standard error.
-void tell(std::string_view message);
-
 // An Ontonode on real threads, clocks, files and connections. Thread-safe.
 class Service final : private ontospace::Surroundings {
  public:

@@ -1,9 +1,8 @@
 #include "daemon/program/http_server.hpp"
 
-#include <fmt/core.h>
 #include <httplib.h>
 
-#include <cstring>
+#include "daemon/http_bind.hpp"
 
 namespace assay::daemon {
 namespace {
@@ -75,12 +74,6 @@ HttpServer::~HttpServer() {
 Result<std::string> HttpServer::start(const HttpAddress& address, Handler handler) {
   server_->new_task_queue = [] { return new httplib::ThreadPool(kThreads); };
   server_->set_keep_alive_timeout(kIdleSeconds);
-  server_->set_tcp_nodelay(true);
-  // The library's own choice, SO_REUSEPORT, would let two nodes share a port unawares.
-  server_->set_socket_options([](int socket) {
-    const int on = 1;
-    setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
-  });
   server_->set_pre_routing_handler([this, handler = std::move(handler)](
                                        const httplib::Request& request,
                                        httplib::Response& response) {
@@ -93,22 +86,9 @@ Result<std::string> HttpServer::start(const HttpAddress& address, Handler handle
     return httplib::Server::HandlerResponse::Handled;
   });
 
-  errno = 0;
-  int port = address.port;
-  if (port == 0) {
-    port = server_->bind_to_any_port(address.host);
-  } else if (!server_->bind_to_port(address.host, port)) {
-    port = -1;
-  }
-  const int cause = errno;
-  const bool is_ip6 = address.host.find(':') != std::string::npos;
-  const std::string host = is_ip6 ? "[" + address.host + "]" : address.host;
-  if (port < 0) {
-    return fail(Errc::io, fmt::format("cannot serve HTTP on {}:{}: {}", host, address.port,
-                                      cause == 0 ? "no such host" : std::strerror(cause)));
-  }
+  ASSAY_ASSIGN(std::string url, bind_http(*server_, address));
   serving_ = std::async(std::launch::async, [this] { server_->listen_after_bind(); });
-  return fmt::format("http://{}:{}", host, port);
+  return url;
 }
 
 }  // namespace assay::daemon

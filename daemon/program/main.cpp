@@ -6,6 +6,7 @@
 #include <csignal>
 
 #include "assay/base/file.hpp"
+#include "assay/base/internal/console.hpp"
 #include "daemon/program/http_server.hpp"
 #include "daemon/service.hpp"
 
@@ -80,15 +81,9 @@ Result<void> run(const std::string& folder, const std::vector<std::string>& opti
 }  // namespace assay::daemon
 
 int main(int argc, char** argv) {
-  constexpr int kCouldNotRun = 2;
   if (argc < 2 || argc % 2 != 0) {
-    assay::daemon::tell("this program is started by 'assay node'");
-    return kCouldNotRun;
+    return assay::give_up({.message = "this program is not run by hand"}, "assay node");
   }
   const assay::Result<void> outcome = assay::daemon::run(argv[1], {argv + 2, argv + argc});
-  if (!outcome) {
-    assay::daemon::tell(outcome.error().describe());
-    return kCouldNotRun;
-  }
-  return 0;
+  return outcome ? 0 : assay::give_up(outcome.error(), "assay node");
 }

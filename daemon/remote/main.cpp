@@ -14,6 +14,7 @@
 
 #include "assay/base/file.hpp"
 #include "assay/base/temporary_folder.hpp"
+#include "assay/base/text.hpp"
 #include "daemon/remote/http_client.hpp"
 
 namespace assay::daemon::remote {
@@ -154,7 +155,7 @@ Result<void> run(const char* given_url) {
 int main(int argc, char** argv) {
   const assay::Result<void> served = assay::daemon::remote::run(argc > 1 ? argv[1] : nullptr);
   if (!served) {
-    fmt::print(stderr, "{}\n", served.error().describe());
+    fmt::print(stderr, "{}\n", assay::printable(served.error().describe()));
   }
   return served ? 0 : assay::daemon::remote::kCouldNotRun;
 }

@@ -10,6 +10,7 @@
 #include <filesystem>
 
 #include "assay/base/descriptor.hpp"
+#include "assay/base/internal/system_failure.hpp"
 #include "assay/base/text.hpp"
 
 namespace assay {
@@ -17,12 +18,6 @@ namespace {
 
 bool means_stdin(const std::string& path) {
   return path.empty() || path == "-";
-}
-
-Failure system_failure(std::string_view action) {
-  const std::error_code cause(errno, std::generic_category());
-  const Errc code = cause == std::errc::no_such_file_or_directory ? Errc::not_found : Errc::io;
-  return fail(code, fmt::format("cannot {}: {}", action, cause.message()));
 }
 
 Failure too_large(std::size_t max_bytes) {
@@ -98,7 +93,7 @@ Result<void> write_path(const std::string& path, ByteView content, unsigned mode
     std::filesystem::create_directories(target.parent_path(), cause);
   }
   if (cause) {
-    return fail(Errc::io, "cannot create its folder: " + cause.message());
+    return fail(Errc::io, "cannot create its folder: " + system_cause(cause.value()));
   }
   static std::atomic<unsigned> drafts = 0;
   const std::string draft = target.parent_path() / fmt::format(".draft-{}-{}", getpid(), drafts++);

@@ -48,8 +48,11 @@ Result<std::vector<Capability>> Author::remove(const ContainerId& set,
   for (const std::string& value : values) {
     ASSAY_ASSIGN(const std::vector<Capability> adds, replica_.live_adds(set, value));
     if (adds.empty()) {
-      return fail(Errc::not_found,
-                  fmt::format("{} is not a member, so nothing was removed", quote(value)));
+      return fail(
+          Errc::not_found,
+          fmt::format(
+              "{} is not a member, so nothing was removed; `assay dmc show` lists the members",
+              quote(value)));
     }
     for (const Capability& add : adds) {
       if (removes.empty() || removes.back().targets.size() == kRemoveTargetsMax) {
@@ -67,7 +70,7 @@ Result<Capability> Author::update(const ContainerId& container, const std::strin
   const std::uint64_t timestamp = std::max(now_ms, info.winner ? info.winner->timestamp + 1 : 0);
   if (timestamp > kTimestampMax) {
     return fail(Errc::limit_exceeded,
-                "timestamps end at 2^63 - 1, so no Update can win: create a new register");
+                "timestamps end at 2^63 - 1, so no Update can win; create a new register");
   }
   const Operation operation{OperationKind::update, container, value, timestamp};
   ASSAY_ASSIGN(const std::vector<Capability> made, publish({&operation, 1}));
@@ -87,8 +90,8 @@ Result<ContainerInfo> Author::writable(const ContainerId& container, OperationKi
   const PublicKey key = public_key_of(key_);
   if (!applies_to(kind, info.definition.kind)) {
     return fail(Errc::invalid, info.definition.kind == ContainerKind::set
-                                   ? "the container is a set: add or remove, but do not update"
-                                   : "the container is a register: update it instead");
+                                   ? "the container is a set; add or remove, but do not update"
+                                   : "the container is a register; update it instead");
   }
   if (kind == OperationKind::add_key && key != info.definition.root_key) {
     return fail(Errc::invalid,
@@ -96,7 +99,7 @@ Result<ContainerInfo> Author::writable(const ContainerId& container, OperationKi
   }
   if (!info.may_write(key)) {
     return fail(Errc::invalid,
-                fmt::format("{} may not write to the container: have its root key grant this one, "
+                fmt::format("{} may not write to the container; have its root key grant this one, "
                             "and merge that grant",
                             key_iri(key)));
   }

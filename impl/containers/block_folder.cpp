@@ -4,13 +4,11 @@
 
 #include "assay/base/descriptor.hpp"
 #include "assay/base/file.hpp"
+#include "assay/base/internal/system_failure.hpp"
 #include "assay/containers/draft_file.hpp"
-#include "assay/ipfs/internal/system.hpp"
 
 namespace assay::containers {
 namespace {
-
-using ipfs::internal::system_failure;
 
 // Past this many files, one wait for the whole file system is quicker than a wait for each.
 constexpr std::size_t kSyncedSinglyMax = 32;

@@ -58,9 +58,9 @@ class BundleReader {
       return damaged(kHeader.size(), "it is binary, but was copied as text");
     }
     if (header.size() == kHeader.size() && header.starts_with(kName)) {
-      return fail(Errc::unsupported, "a newer version of Assay wrote this bundle: upgrade");
+      return fail(Errc::unsupported, "a newer version of Assay wrote this bundle; upgrade");
     }
-    return fail(Errc::bad_syntax, "not a bundle: make one with 'assay dmc export'");
+    return fail(Errc::bad_syntax, "not a bundle; make one with `assay dmc export`");
   }
 
   ipfs::ByteReader& input_;

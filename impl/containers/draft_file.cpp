@@ -8,7 +8,7 @@
 #include <cstdio>
 #include <filesystem>
 
-#include "assay/ipfs/internal/system.hpp"
+#include "assay/base/internal/system_failure.hpp"
 
 namespace assay::containers {
 namespace {
@@ -56,7 +56,7 @@ DraftFile::~DraftFile() {
 }
 
 Result<void> DraftFile::failure(std::string_view action) const {
-  return in_file<void>(path_, ipfs::internal::system_failure(action));
+  return in_file<void>(path_, system_failure(action));
 }
 
 Result<void> DraftFile::write(ByteView piece) {

@@ -181,7 +181,7 @@ Result<ContainerId> ContainerId::parse(std::string_view text) {
     }
   }
   return fail(Errc::bad_syntax,
-              fmt::format("{} is not a container's identifier: expected dmc: and the 106 digits of "
+              fmt::format("{} is not a container's identifier; expected dmc: and the 106 digits of "
                           "an ERIS read capability",
                           quote(text)));
 }
@@ -244,8 +244,8 @@ Result<Parcel> to_parcel(const Operation& operation, const Nonce& nonce) {
     draft.add(nonce);
   } else {
     return fail(Errc::invalid,
-                fmt::format("{} is not an IRI: a container holds references, such as "
-                            "https://example.org/a or what 'assay eris encode' prints",
+                fmt::format("{} is not an IRI; a container holds references, such as "
+                            "https://example.org/a or what `assay eris encode` prints",
                             quote(operation.value)));
   }
   if (operation.kind == OperationKind::update) {

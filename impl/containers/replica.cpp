@@ -150,7 +150,7 @@ Result<ContainerInfo> info_of(const Index& index, const ContainerId& id) {
   const std::optional<internal::Container> found = index.container(container);
   if (!found) {
     return fail(Errc::not_found,
-                fmt::format("the definition of {} is not held, so its state is unknown: merge a "
+                fmt::format("the definition of {} is not held, so its state is unknown; merge a "
                             "bundle of it, or sync",
                             id.text()));
   }

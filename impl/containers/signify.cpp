@@ -34,7 +34,7 @@ Result<PublicKey> parse_key_iri(std::string_view iri) {
   }
   // The text is not quoted, in case it is a secret key.
   return fail(Errc::bad_syntax,
-              "not a public key: expected urn:ed25519:pk: and 52 digits of upper-case Base32");
+              "not a public key; expected urn:ed25519:pk: and 52 digits of upper-case Base32");
 }
 
 std::string secret_key_iri(const Ed25519Key& key) {
@@ -46,7 +46,7 @@ Result<Ed25519Key> parse_secret_key_iri(std::string_view iri) {
     return Ed25519Key(*seed);
   }
   return fail(Errc::bad_syntax,
-              "not a secret key: expected crypto:ed25519:sk: and 52 digits of upper-case Base32");
+              "not a secret key; expected crypto:ed25519:sk: and 52 digits of upper-case Base32");
 }
 
 Result<void> create_key_file(const std::string& path, const Ed25519Key& key) {

@@ -25,7 +25,7 @@ class Importer {
 
   Result<GraphTerm> convert(rdf::TermView term) {
     if (term.is_blank()) {
-      return fail(Errc::invalid, "a fragment graph has no blank nodes: write <#name> instead");
+      return fail(Errc::invalid, "a fragment graph has no blank nodes; write <#name> instead");
     }
     if (term.is_literal()) {
       ASSAY_TRY(check_absolute(term.datatype()));
@@ -38,7 +38,7 @@ class Importer {
       return GraphTerm::iri(iri);
     }
     if (iri.size() == base_.size() + 1) {
-      return fail(Errc::invalid, "a fragment cannot be empty: write <> or <#name>");
+      return fail(Errc::invalid, "a fragment cannot be empty; write <> or <#name>");
     }
     return GraphTerm{GraphTerm::Kind::fragment, iri.substr(std::min(iri.size(), base_.size() + 1))};
   }

@@ -99,7 +99,9 @@ Result<Cid> Cid::from_bytes(ByteView bytes) {
 Result<Cid> Cid::parse(std::string_view text) {
   Result<Cid> cid = decode_text_form(text);
   if (!cid) {
-    cid.error().message = fmt::format("{} is not a CID: {}", quote(text), cid.error().message);
+    cid.error().message =
+        fmt::format("{} is not a CID: {}; copy a whole one, such as Qm... or bafy...", quote(text),
+                    cid.error().message);
   }
   return cid;
 }

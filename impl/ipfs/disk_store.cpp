@@ -11,10 +11,10 @@
 
 #include "assay/base/descriptor.hpp"
 #include "assay/base/file.hpp"
+#include "assay/base/internal/system_failure.hpp"
 #include "assay/base/text.hpp"
 #include "assay/ipfs/internal/database.hpp"
 #include "assay/ipfs/internal/pack_shelf.hpp"
-#include "assay/ipfs/internal/system.hpp"
 
 namespace assay::ipfs {
 namespace {
@@ -55,7 +55,7 @@ Result<Descriptor> take_write_lock(const std::string& folder, int operation) {
   if (file && errno == EWOULDBLOCK) {
     return Descriptor();
   }
-  return internal::system_failure("lock the store");
+  return system_failure("lock the store");
 }
 
 Result<void> check_format(const std::string& folder) {
@@ -67,11 +67,13 @@ Result<void> check_format(const std::string& folder) {
                            ? leading_number(text->substr(kFormatPrefix.size()))
                            : std::nullopt;
   if (version.value_or(0) == 0) {
-    return fail(Errc::invalid, "not an Assay store, or its file 'format' is damaged");
+    return fail(Errc::invalid,
+                "not an Assay store, or its file 'format' is damaged; name another folder, or "
+                "restore that file");
   }
   if (version > kStoreFormatVersion) {
     return fail(Errc::unsupported,
-                fmt::format("the store has format {}, and this release reads only format {}: use "
+                fmt::format("the store has format {}, and this release reads only format {}; use "
                             "a newer Assay",
                             *version, kStoreFormatVersion));
   }
@@ -86,12 +88,15 @@ Result<void> check_vacant(const std::string& folder) {
   for (fs::directory_iterator next(folder, cause), end; next != end; next.increment(cause)) {
     const std::string name = next->path().filename();
     if (std::ranges::count(kHarmless, name) == 0 && !name.starts_with(".draft-")) {
-      return fail(Errc::invalid,
-                  fmt::format("not an Assay store, and not empty: it holds {}", quote(name)));
+      return fail(
+          Errc::invalid,
+          fmt::format(
+              "not an Assay store, and not empty: it holds {}; name a store, or a new folder",
+              quote(name)));
     }
   }
   if (cause && cause != std::errc::no_such_file_or_directory) {
-    return fail(Errc::io, "cannot open the store: " + cause.message());
+    return fail(Errc::io, "cannot open the store: " + system_cause(cause.value()));
   }
   return {};
 }
@@ -105,7 +110,7 @@ Result<void> create_store(const std::string& folder, const DiskStoreOptions& opt
   std::error_code cause;
   fs::create_directories(folder, cause);
   if (cause) {
-    return fail(Errc::io, "cannot create the store: " + cause.message());
+    return fail(Errc::io, "cannot create the store: " + system_cause(cause.value()));
   }
   ASSAY_ASSIGN(const Descriptor lock, take_write_lock(folder, LOCK_EX));
   if (has_file(folder, kFormatFile)) {

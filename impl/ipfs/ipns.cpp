@@ -5,16 +5,12 @@
 #include <map>
 #include <tuple>
 
+#include "assay/base/internal/protobuf.hpp"
 #include "assay/base/text.hpp"
 #include "assay/ipfs/dag_cbor.hpp"
-#include "assay/ipfs/internal/protobuf.hpp"
 
 namespace assay::ipfs {
 namespace {
-
-using internal::bytes_field;
-using internal::bytes_of;
-using internal::varint_field;
 
 constexpr std::string_view kSignaturePrefix = "ipns-signature:";
 constexpr std::string_view kRoutingPrefix = "/ipns/";
@@ -95,9 +91,8 @@ void read_entry_field(protozero::pbf_reader& field, Entry& entry) {
 Result<Entry> decode_entry(ByteView bytes) {
   ASSAY_TRY(check_size(bytes));
   Entry entry;
-  ASSAY_TRY(internal::read_fields(bytes, "the IPNS record", [&](protozero::pbf_reader& field) {
-    read_entry_field(field, entry);
-  }));
+  ASSAY_TRY(read_fields(bytes, "the IPNS record",
+                        [&](protozero::pbf_reader& field) { read_entry_field(field, entry); }));
   if (entry.signature.empty() || entry.data.empty()) {
     return fail(Errc::invalid, "the IPNS record lacks its V2 signature or its data");
   }

@@ -5,8 +5,8 @@
 #include <ostream>
 
 #include "assay/base/check.hpp"
+#include "assay/base/internal/protobuf.hpp"
 #include "assay/base/text.hpp"
-#include "assay/ipfs/internal/protobuf.hpp"
 
 namespace assay::ipfs {
 namespace {
@@ -34,11 +34,11 @@ Bytes encode_key(const KeyMessage& key) {
 Result<KeyMessage> decode_key(ByteView encoded) {
   std::optional<std::uint64_t> type;
   ByteView data;
-  ASSAY_TRY(internal::read_fields(encoded, "the key", [&](protozero::pbf_reader& field) {
-    if (field.tag_and_type() == internal::varint_field(kTypeField)) {
+  ASSAY_TRY(read_fields(encoded, "the key", [&](protozero::pbf_reader& field) {
+    if (field.tag_and_type() == varint_field(kTypeField)) {
       type = field.get_uint64();
-    } else if (field.tag_and_type() == internal::bytes_field(kDataField)) {
-      data = internal::bytes_of(field);
+    } else if (field.tag_and_type() == bytes_field(kDataField)) {
+      data = bytes_of(field);
     } else {
       field.skip();
     }
@@ -121,7 +121,8 @@ Result<PeerId> PeerId::parse(std::string_view text) {
   Result<PeerId> peer = decode_text_form(text);
   if (!peer) {
     peer.error().message =
-        fmt::format("{} is not a peer id: {}", quote(text), peer.error().message);
+        fmt::format("{} is not a peer id: {}; copy a whole one, such as 12D3Koo...", quote(text),
+                    peer.error().message);
   }
   return peer;
 }

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "assay/base/internal/system_failure.hpp"
 #include "assay/base/text.hpp"
 #include "assay/ipfs/dag.hpp"
 #include "assay/ipfs/internal/block_table.hpp"
@@ -29,7 +30,7 @@ std::string root_key(std::string_view name) {
 Result<Cid> stored_cid(ByteView bytes) {
   Result<Cid> cid = Cid::from_bytes(bytes);
   if (!cid) {
-    return fail(Errc::io, "a pin in the store is damaged: " + cid.error().message);
+    return damaged("the store", "a pin is not a CID");
   }
   return cid;
 }

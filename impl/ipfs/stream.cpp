@@ -7,7 +7,7 @@
 #include <cstring>
 
 #include "assay/base/file.hpp"
-#include "assay/ipfs/internal/system.hpp"
+#include "assay/base/internal/system_failure.hpp"
 
 namespace assay::ipfs {
 
@@ -23,7 +23,7 @@ Result<ByteReader> ByteReader::open(const std::string& path) {
   reader.file_.reset(path.empty() || path == "-" ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
                                                  : ::open(path.c_str(), O_RDONLY | O_CLOEXEC));
   if (!reader.file_) {
-    const Failure failure = internal::system_failure("open");
+    const Failure failure = system_failure("open");
     return in_file<ByteReader>(input_name(path), failure);
   }
   return reader;
@@ -41,7 +41,7 @@ Result<void> ByteReader::fill(std::size_t size) {
     } else if (count == 0) {
       file_.reset();
     } else if (errno != EINTR) {
-      return internal::system_failure("read");
+      return system_failure("read");
     }
   }
   return {};

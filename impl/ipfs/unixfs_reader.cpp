@@ -5,19 +5,17 @@
 #include <bit>
 #include <vector>
 
+#include "assay/base/internal/protobuf.hpp"
 #include "assay/base/text.hpp"
 #include "assay/ipfs/dag_pb.hpp"
 #include "assay/ipfs/internal/block_table.hpp"
-#include "assay/ipfs/internal/protobuf.hpp"
 #include "assay/ipfs/internal/unixfs_fields.hpp"
 #include "assay/ipfs/unixfs.hpp"
 
 namespace assay::ipfs {
 namespace {
 
-using internal::bytes_field;
 using internal::UnixFsType;
-using internal::varint_field;
 
 // "Identity CID Size Limit".
 constexpr std::size_t kInlineMaxBytes = 128;
@@ -46,7 +44,7 @@ void read_field(protozero::pbf_reader& field, Node& node) {
       node.type = static_cast<UnixFsType>(field.get_uint64());
       break;
     case bytes_field(internal::kUnixFsData):
-      node.data = internal::bytes_of(field);
+      node.data = bytes_of(field);
       break;
     case varint_field(internal::kUnixFsFileSize):
       node.file_size = field.get_uint64();
@@ -81,8 +79,8 @@ Result<Node> decode_node(CidView cid, ByteView block) {
   DagPbView outer;
   ASSAY_TRY(outer.decode(block));
   Node node{.links = std::move(outer.links)};
-  ASSAY_TRY(internal::read_fields(outer.data.value_or(""), "it is not UnixFS: its Data",
-                                  [&](protozero::pbf_reader& field) { read_field(field, node); }));
+  ASSAY_TRY(read_fields(outer.data.value_or(""), "it is not UnixFS: its Data",
+                        [&](protozero::pbf_reader& field) { read_field(field, node); }));
   if (!node.type) {
     return fail(Errc::bad_syntax, "it is not UnixFS: its Data has no Type");
   }

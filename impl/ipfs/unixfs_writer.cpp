@@ -3,9 +3,9 @@
 #include <span>
 #include <vector>
 
+#include "assay/base/internal/protobuf.hpp"
 #include "assay/base/parallel.hpp"
 #include "assay/ipfs/dag_pb.hpp"
-#include "assay/ipfs/internal/protobuf.hpp"
 #include "assay/ipfs/internal/unixfs_fields.hpp"
 #include "assay/ipfs/unixfs.hpp"
 

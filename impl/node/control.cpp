@@ -13,14 +13,13 @@
 #include <list>
 #include <sstream>
 
+#include "assay/base/internal/system_failure.hpp"
 #include "assay/base/text.hpp"
-#include "assay/ipfs/internal/system.hpp"
 
 namespace assay::node {
 namespace {
 
 using namespace std::chrono_literals;
-using ipfs::internal::system_failure;
 
 constexpr const char* kSocketFile = "node.sock";
 constexpr const char* kLockFile = "node.lock";
@@ -117,7 +116,7 @@ Result<ControlRequest> parse_request(const std::string& text) {
   ControlRequest request;
   std::uint32_t patience_ms = 0;
   if (!(input >> version >> request.verb >> patience_ms) || version != kVersion) {
-    return fail(Errc::unsupported, fmt::format("the node speaks {}, and cannot read {}: restart it",
+    return fail(Errc::unsupported, fmt::format("the node speaks {}, and cannot read {}; restart it",
                                                kVersion, quote(text)));
   }
   request.patience = std::chrono::milliseconds(patience_ms);
@@ -203,8 +202,10 @@ Result<ControlServer> ControlServer::open(const std::string& store_folder) {
   const int folder = server.folder_.get();
   server.lock_.reset(openat(folder, kLockFile, O_RDWR | O_CREAT | O_CLOEXEC, 0600));
   if (!server.lock_ || flock(server.lock_.get(), LOCK_EX | LOCK_NB) != 0) {
-    return errno == EWOULDBLOCK ? fail(Errc::invalid, "a node is already running on this store")
-                                : system_failure("lock the store for a node");
+    return errno == EWOULDBLOCK
+               ? fail(Errc::invalid,
+                      "a node is already running on this store; use that one, or stop it first")
+               : system_failure("lock the store for a node");
   }
   unlinkat(folder, kSocketFile, 0);
   server.listener_.reset(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0));

@@ -14,10 +14,16 @@
 #include <mutex>
 
 #include "assay/base/check.hpp"
+#include "assay/base/internal/system_failure.hpp"
 #include "assay/node/internal/switchboard.hpp"
 
 namespace assay::node {
 namespace {
+
+std::string cause_of(const std::error_code& error) {
+  return error.category() == asio::system_category() ? system_cause(error.value())
+                                                     : error.message();
+}
 
 using asio::ip::tcp;
 using p2p::Multiaddr;
@@ -94,7 +100,7 @@ class Driver::Loop final : private Sockets {
       return full;
     } catch (const std::system_error& error) {
       return fail(Errc::io,
-                  "cannot listen on " + address.to_string() + ": " + error.code().message());
+                  "cannot listen on " + address.to_string() + ": " + cause_of(error.code()));
     }
   }
 
@@ -225,7 +231,7 @@ class Driver::Loop final : private Sockets {
     return [this, link, next](const asio::error_code& error, const auto&... results) {
       if (const auto found = sockets_.find(link); found != sockets_.end()) {
         turn([&] {
-          error ? switchboard_->on_closed(link, error.message()) : next(found->second, results...);
+          error ? switchboard_->on_closed(link, cause_of(error)) : next(found->second, results...);
         });
       }
     };
@@ -279,7 +285,7 @@ class Driver::Loop final : private Sockets {
         read(link);
       } else if (error) {
         switchboard_->on_closed(link,
-                                error == asio::error::eof ? "the peer hung up" : error.message());
+                                error == asio::error::eof ? "the peer hung up" : cause_of(error));
       } else {
         switchboard_->on_data(link, ByteView(read_buffer_).substr(0, size));
       }
@@ -295,7 +301,7 @@ class Driver::Loop final : private Sockets {
     asio::error_code error;
     const std::size_t size = socket.stream.write_some(asio::buffer(bytes), error);
     if (error && error != asio::error::would_block) {
-      return fail(Errc::io, error.message());
+      return fail(Errc::io, cause_of(error));
     }
     if (size < bytes.size()) {
       socket.awaits_room = true;

@@ -10,6 +10,7 @@
 
 #include "assay/base/descriptor.hpp"
 #include "assay/base/file.hpp"
+#include "assay/base/internal/system_failure.hpp"
 
 namespace assay::ontospace {
 namespace {
@@ -60,15 +61,16 @@ class MemoryDisk : public Disk {
   std::map<std::string, Bytes> files_;
 };
 
-Failure system_failure(const fs::path& path, const std::string& action,
-                       std::error_code cause = {errno, std::generic_category()}) {
-  return fail({.code = Errc::io, .message = action + ": " + cause.message(), .file = path});
+Failure file_failure(const fs::path& path, const std::string& action,
+                     std::error_code cause = {errno, std::generic_category()}) {
+  return fail(
+      {.code = Errc::io, .message = action + ": " + system_cause(cause.value()), .file = path});
 }
 
 Result<void> flush_folder(const fs::path& folder) {
   const Descriptor opened(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
   if (!opened || fsync(opened.get()) != 0) {
-    return system_failure(folder, "cannot write");
+    return file_failure(folder, "cannot write");
   }
   return {};
 }
@@ -89,7 +91,7 @@ class FolderDisk : public Disk {
       }
     }
     if (cause && cause != std::errc::no_such_file_or_directory) {
-      return system_failure(root_ / folder, "cannot list", cause);
+      return file_failure(root_ / folder, "cannot list", cause);
     }
     std::ranges::sort(paths);
     return paths;
@@ -105,7 +107,7 @@ class FolderDisk : public Disk {
 
   Result<void> remove(const std::string& path) override {
     if (unlink((root_ / path).c_str()) != 0 && errno != ENOENT) {
-      return system_failure(root_ / path, "cannot remove");
+      return file_failure(root_ / path, "cannot remove");
     }
     return flush_folder((root_ / path).parent_path());
   }
@@ -137,7 +139,7 @@ Result<std::unique_ptr<Disk>> open_folder_disk(const std::string& folder) {
   std::error_code cause;
   fs::create_directories(root, cause);
   if (cause) {
-    return system_failure(root, "cannot make the folder", cause);
+    return file_failure(root, "cannot make the folder", cause);
   }
   // Backups often leave lock files out.
   const bool is_store =
@@ -147,7 +149,7 @@ Result<std::unique_ptr<Disk>> open_folder_disk(const std::string& folder) {
   }
   Descriptor lock(open((root / kLockFile).c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666));
   if (!lock) {
-    return system_failure(root, "cannot open");
+    return file_failure(root, "cannot open");
   }
   if (flock(lock.get(), LOCK_EX | LOCK_NB) != 0) {
     return fail({.code = Errc::io,

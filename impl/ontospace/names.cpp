@@ -27,7 +27,7 @@ Result<VersionName> VersionName::parse(std::string_view text) {
     }
   }
   return fail(Errc::bad_syntax,
-              fmt::format("{} is not a version name: write did:ihash:, 64 lower-case hex digits, a "
+              fmt::format("{} is not a version name; write did:ihash:, 64 lower-case hex digits, a "
                           "colon and a time in milliseconds with no leading zero",
                           quote(text)));
 }

@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "assay/base/text.hpp"
-#include "assay/prototypes/internal/layout.hpp"
 #include "assay/prototypes/internal/object_reader.hpp"
+#include "assay/prototypes/layout.hpp"
 
 namespace assay::proto {
 

@@ -12,7 +12,7 @@
 #include "assay/ipfs/ipns.hpp"
 #include "assay/prototypes/internal/dependencies.hpp"
 #include "assay/prototypes/internal/importer.hpp"
-#include "assay/prototypes/internal/layout.hpp"
+#include "assay/prototypes/layout.hpp"
 #include "assay/prototypes/names.hpp"
 
 namespace assay::proto {

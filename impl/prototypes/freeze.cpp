@@ -9,9 +9,9 @@
 #include "assay/ipfs/memory_store.hpp"
 #include "assay/prototypes/check.hpp"
 #include "assay/prototypes/editor.hpp"
-#include "assay/prototypes/internal/layout.hpp"
 #include "assay/prototypes/internal/object_reader.hpp"
 #include "assay/prototypes/internal/other_mappings.hpp"
+#include "assay/prototypes/layout.hpp"
 #include "assay/prototypes/names.hpp"
 
 namespace assay::proto {

@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include "assay/ipfs/memory_store.hpp"
-#include "assay/prototypes/internal/layout.hpp"
 #include "assay/prototypes/internal/object_reader.hpp"
 #include "assay/prototypes/internal/object_writer.hpp"
+#include "assay/prototypes/layout.hpp"
 
 namespace assay::proto {
 namespace {

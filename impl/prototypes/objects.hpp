@@ -20,6 +20,9 @@ bool is_split(const ipfs::DagPbView& node);
 // Whether the target of a ref stands for a mutable link, and where that leads.
 bool is_tunnel(const ipfs::DagPbView& node);
 Result<MutablePath> tunnel_target(const ipfs::DagPbView& node);
+// The base and values that the Data of a single-object or light-object block names; none if it is
+// malformed.
+std::vector<Path> links_in_json_form(ByteView data);
 
 struct LinkedChange {
   std::string property;

@@ -59,8 +59,7 @@ Result<ipfs::Cid> parse_immutable_path(std::string_view text) {
   const Result<ipfs::Cid> cid =
       ipfs::Cid::parse(text.starts_with(kIpfs) ? text.substr(kIpfs.size()) : text);
   if (!cid) {
-    return fail(Errc::bad_syntax,
-                fmt::format("{} is not /ipfs/CID or a CID: {}", quote(text), cid.error().message));
+    return fail(Errc::bad_syntax, "expected /ipfs/CID or a CID, but " + cid.error().message);
   }
   return cid->to_v0();
 }

@@ -135,7 +135,7 @@ Result<void> check_integrable(const Message& message) {
   }
   return fail(Errc::invalid,
               fmt::format("{} holds a query, and an integral dataset holds only RDF graphs "
-                          "(ul:Dataset): ask it with `assay underlay query`",
+                          "(ul:Dataset); ask it with `assay underlay query`",
                           message.uri().to_string()));
 }
 

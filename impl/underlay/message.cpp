@@ -127,7 +127,7 @@ Result<std::vector<Query>> read_queries(const Message& message, const QueryGraph
   for (auto& [number, query] : by_number) {
     if (query.patterns.size() > rdf::kJoinPatternsMax) {
       return fail(Errc::limit_exceeded,
-                  fmt::format("a query has {} triples, and may have at most {}: split it",
+                  fmt::format("a query has {} triples, and may have at most {}; split it",
                               query.patterns.size(), rdf::kJoinPatternsMax));
     }
     query.uri = {message.cid(), Uri::Kind::blank_node, number};
@@ -262,8 +262,8 @@ Result<std::string> resolve(const Message& message, const Uri& uri) {
   }
   if ((is_quad || uri.kind == Uri::Kind::blank_node) && uri.number >= count) {
     return fail(Errc::not_found,
-                fmt::format("{} names nothing: the message has {} {}, counted from 0",
-                            uri.to_string(), count, is_quad ? "quads" : "blank nodes"));
+                fmt::format("{} names nothing; the message's {} count from 0, and it has {}",
+                            uri.to_string(), is_quad ? "quads" : "blank nodes", count));
   }
   const std::string label = fmt::format("{}{}", kLabelPrefix, uri.number);
   const bool names_graph = std::ranges::binary_search(message.named_graphs(), uri.number);

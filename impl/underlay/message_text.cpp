@@ -172,7 +172,7 @@ std::string jsonld_nodes(const Message& message, std::span<const rdf::Quad> quad
 Result<Message> read_message(std::string_view text, const MessageOptions& options) {
   if (!options.read.jsonld.contexts.empty()) {
     return fail(Errc::invalid,
-                "a file cannot stand in for a remote context, whose URI must carry its hash: add "
+                "a file cannot stand in for a remote context, whose URI must carry its hash; add "
                 "the file with `assay ipfs add` and name it ipfs://CID");
   }
   DocumentReader reader(options);

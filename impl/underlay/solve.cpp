@@ -4,6 +4,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "assay/base/internal/system_failure.hpp"
 #include "assay/underlay/integral_dataset.hpp"
 #include "assay/underlay/internal/implications.hpp"
 #include "assay/underlay/internal/spelling.hpp"
@@ -151,7 +152,7 @@ Result<Solutions> Evaluation::run(const NodeFacts& node) {
       });
   ASSAY_TRY(view_.status());
   if (has_stray_graph_) {
-    return fail(Errc::io, "the integral dataset is damaged: it has a graph of no message");
+    return damaged("the integral dataset", "it has a graph of no message");
   }
   if (work.steps > work.steps_max) {
     solutions_.cut_short(Outcome::work_limit);

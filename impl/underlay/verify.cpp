@@ -282,7 +282,9 @@ Result<std::vector<ipfs::Cid>> cited_messages(const Message& answer) {
 Result<Verification> verify(const Message& answer, const MessageSource& source) {
   ASSAY_ASSIGN(const std::vector<QueryAnswer> parts, read_answer(answer));
   if (parts.empty()) {
-    return fail(Errc::invalid, "this is not an answer: none of its graphs ul:satisfies a query");
+    return fail(Errc::invalid,
+                "this is not an answer: none of its graphs ul:satisfies a query; give what `assay "
+                "underlay query` printed");
   }
   Verifier verifier(source);
   std::set<std::string_view> results;

@@ -5,6 +5,7 @@
 #include <ctime>
 
 #include "assay/base/file.hpp"
+#include "assay/base/text.hpp"
 #include "simulation/engine/workload.hpp"
 #include "simulation/launch.hpp"
 #include "simulation/program/ns3_scheduler.hpp"
@@ -20,7 +21,7 @@ Result<void> simulate(const std::string& name_or_path) {
 }
 
 int report(const std::string& message) {
-  std::fprintf(stderr, "assay-sim: %s\n", message.c_str());
+  std::fprintf(stderr, "assay-sim: %s\n", printable(message).c_str());
   return 2;
 }
 

@@ -17,15 +17,14 @@
 
 #include "assay/base/descriptor.hpp"
 #include "assay/base/file.hpp"
+#include "assay/base/internal/system_failure.hpp"
 #include "assay/containers/crash.hpp"
 #include "assay/containers/internal/storage.hpp"
-#include "assay/ipfs/internal/system.hpp"
 
 namespace assay::containers::internal {
 namespace {
 
 namespace fs = std::filesystem;
-using ipfs::internal::system_failure;
 
 constexpr std::string_view kFormatName = "assay containers ";
 constexpr std::string_view kFormat = "assay containers 1\n";
@@ -53,12 +52,12 @@ Result<void> checked(int status) {
     return {};
   }
   if (status == MDB_MAP_FULL || status == MDB_TXN_FULL) {
-    return fail(Errc::limit_exceeded, "too much for one change: merge it in parts");
+    return fail(Errc::limit_exceeded, "too much for one change; merge it in parts");
   }
   if (status < 0) {
     return damaged(mdb_strerror(status));
   }
-  return fail(Errc::io, fmt::format("cannot use the replica: {}", mdb_strerror(status)));
+  return fail(Errc::io, fmt::format("cannot use the replica: {}", system_cause(status)));
 }
 
 MDB_val value_of(ByteView bytes) {
@@ -334,7 +333,7 @@ class DiskStorage final : public Storage {
       return true;
     }
     return format->starts_with(kFormatName)
-               ? fail(Errc::unsupported, "a newer version of Assay made this replica: upgrade")
+               ? fail(Errc::unsupported, "a newer version of Assay made this replica; upgrade")
                : damaged("its format file is not ours");
   }
 
@@ -380,7 +379,7 @@ class DiskStorage final : public Storage {
         return system_failure("open the replica");
       }
       if (waited > kLockPatienceSeconds * 1'000'000) {
-        return fail(Errc::timed_out, "another process holds the replica: try again when it ends");
+        return fail(Errc::timed_out, "another process holds the replica; try again when it ends");
       }
       usleep(kPauseMicroseconds);
     }

@@ -44,7 +44,7 @@ Failure out_of_turn() {
 Result<void> check_limits(const SyncLimits& limits, std::uint64_t messages, std::uint64_t bytes) {
   if (messages > limits.messages_max || bytes > limits.received_max_bytes) {
     return fail(Errc::limit_exceeded,
-                fmt::format("one sync takes at most {} messages and {} bytes: sync again for more",
+                fmt::format("one sync takes at most {} messages and {} bytes; sync again for more",
                             limits.messages_max, limits.received_max_bytes));
   }
   return {};
@@ -160,7 +160,7 @@ Result<std::optional<Bytes>> SyncClient::take_ranges(ByteView ranges) {
   ASSAY_ASSIGN(const Bytes response, reconciler_->respond(ranges));
   if (reconciler_->only_theirs().size() > limits_.differences_max) {
     return fail(Errc::limit_exceeded,
-                fmt::format("the peer has over {} objects that we lack: merge a bundle instead",
+                fmt::format("the peer has over {} objects that we lack; merge a bundle instead",
                             limits_.differences_max));
   }
   if (!response.empty()) {

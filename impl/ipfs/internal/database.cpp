@@ -10,6 +10,8 @@
 #include <filesystem>
 #include <map>
 
+#include "assay/base/internal/system_failure.hpp"
+
 namespace assay::ipfs::internal {
 namespace {
 
@@ -42,9 +44,10 @@ Result<void> checked(int status, std::string_view action) {
     case MDB_VERSION_MISMATCH:
     case MDB_INCOMPATIBLE:
     case MDB_BAD_TXN:
-      return fail(Errc::io, fmt::format("the store is damaged: {}", mdb_strerror(status)));
+      return damaged("the store", mdb_strerror(status));
     default:
-      return fail(Errc::io, fmt::format("cannot {} the store: {}", action, mdb_strerror(status)));
+      return fail(Errc::io, fmt::format("cannot {} the store: {}", action,
+                                        status > 0 ? system_cause(status) : mdb_strerror(status)));
   }
 }
 
@@ -216,7 +219,7 @@ Result<void> Database::start(const std::string& path, bool create, std::uint64_t
   struct stat file {};
   // LMDB would quietly begin afresh.
   if ((stat(path.c_str(), &file) != 0 || file.st_size == 0) && !create) {
-    return fail(Errc::io, "the store is damaged: its database file is missing or empty");
+    return damaged("the store", "its database file is missing or empty");
   }
   const auto file_bytes = static_cast<std::uint64_t>(file.st_size);
   ASSAY_TRY(checked(mdb_env_create(&environment_), "open"));
@@ -228,7 +231,7 @@ Result<void> Database::start(const std::string& path, bool create, std::uint64_t
   // Neither sign is enough alone: LMDB need not write its last pages if they are free, and a
   // compacted copy is shorter than what was written.
   if (file_bytes < written_bytes && file_bytes < used_bytes(environment_)) {
-    return fail(Errc::io, "the store is damaged: its database file is cut short");
+    return damaged("the store", "its database file is cut short");
   }
   // Readers that died would keep freed pages from being used again.
   mdb_reader_check(environment_, nullptr);

@@ -11,7 +11,8 @@
 #include <random>
 
 #include "assay/base/file.hpp"
-#include "assay/ipfs/internal/system.hpp"
+#include "assay/base/internal/system_failure.hpp"
+#include "assay/base/internal/unaligned.hpp"
 
 namespace assay::ipfs::internal {
 namespace {
@@ -30,13 +31,6 @@ struct Footer {
 };
 
 template <class Value>
-Value load(const char* bytes) {
-  Value value;
-  std::memcpy(&value, bytes, sizeof(value));
-  return value;
-}
-
-template <class Value>
 ByteView bytes_of(const Value* values, std::size_t count = 1) {
   return {reinterpret_cast<const char*>(values), count * sizeof(Value)};
 }
@@ -47,7 +41,7 @@ std::uint32_t hash_of(ByteView multihash, std::uint64_t seed) {
   if (multihash.size() < kTailBytes) {
     return 0;
   }
-  return load<std::uint64_t>(&multihash[multihash.size() - kTailBytes]) * seed >> 32;
+  return load_unaligned<std::uint64_t>(&multihash[multihash.size() - kTailBytes]) * seed >> 32;
 }
 
 std::size_t home_of(std::uint32_t hash, std::size_t slot_count) {
@@ -67,8 +61,8 @@ Result<std::shared_ptr<const char>> map_file(const Descriptor& file, std::size_t
                                      [memory, size](const char*) { munmap(memory, size); });
 }
 
-Failure damaged(const std::string& name) {
-  return fail(Errc::io, fmt::format("the store is damaged: its pack {} is cut short", name));
+Failure cut_short(const std::string& name) {
+  return damaged("the store", fmt::format("its pack {} is cut short", name));
 }
 
 }  // namespace
@@ -79,8 +73,8 @@ std::optional<BlockTable::Entry> PackView::record_at(std::uint64_t offset) const
   if (offset > part.size() || part.size() - offset < kRecordHeadBytes) {
     return std::nullopt;
   }
-  const std::size_t key_bytes = load<std::uint8_t>(&part[offset]);
-  const std::size_t data_bytes = load<std::uint32_t>(&part[offset + 1]);
+  const std::size_t key_bytes = load_unaligned<std::uint8_t>(&part[offset]);
+  const std::size_t data_bytes = load_unaligned<std::uint32_t>(&part[offset + 1]);
   const ByteView rest = part.substr(offset + kRecordHeadBytes);
   if (key_bytes + data_bytes > rest.size()) {
     return std::nullopt;
@@ -154,17 +148,17 @@ Result<Pack> Pack::open(const std::string& folder, std::string name) {
   }
   const auto size = static_cast<std::size_t>(status.st_size);
   if (size < kMagic.size() + sizeof(Footer)) {
-    return damaged(name);
+    return cut_short(name);
   }
   Pack pack;
   ASSAY_ASSIGN(pack.mapping_, map_file(file, size));
   const ByteView body(pack.mapping_.get(), size - sizeof(Footer));
-  const auto footer = load<Footer>(body.data() + body.size());
+  const auto footer = load_unaligned<Footer>(body.data() + body.size());
   const bool table_fits = footer.table_offset <= body.size() && footer.slot_count <= body.size() &&
                           footer.slot_count * sizeof(PackSlot) == body.size() - footer.table_offset;
   if (!body.starts_with(kMagic) || !table_fits || !std::has_single_bit(footer.slot_count) ||
       footer.table_offset % alignof(PackSlot) != 0) {
-    return damaged(name);
+    return cut_short(name);
   }
   const auto* slots = reinterpret_cast<const PackSlot*>(body.data() + footer.table_offset);
   pack.view_ = {body.substr(0, footer.table_offset), {slots, footer.slot_count}, footer.seed};

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "assay/base/internal/system_failure.hpp"
 #include "assay/base/word_lines.hpp"
 
 namespace assay::ipfs::internal {
@@ -85,7 +86,7 @@ Result<std::unique_ptr<PackedView>> PackShelf::view(Database& database) {
       return fail(std::move(packs.error()));
     }
     if (failed_list == list) {
-      return fail(Errc::io, "the store is damaged: " + packs.error().message);
+      return damaged("the store", packs.error().message);
     }
     failed_list = list;
   }

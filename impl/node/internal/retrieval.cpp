@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "assay/prototypes/freeze.hpp"
-#include "assay/prototypes/internal/layout.hpp"
-#include "assay/prototypes/internal/other_mappings.hpp"
+#include "assay/prototypes/layout.hpp"
+#include "assay/prototypes/objects.hpp"
 
 namespace assay::node {
 namespace {
@@ -181,17 +181,7 @@ Result<void> Retrieval::read_member(const Step& step) {
 }
 
 Result<void> Retrieval::read_json_member(const Step& step) {
-  const auto form = proto::parse_json_form(node_view_.data.value_or(""));
-  if (!form) {
-    return {};
-  }
-  std::vector<proto::Path> paths = {form->own.base};
-  for (const auto* changes : {&form->own.added, &form->own.removed}) {
-    for (const proto::LinkedChange& change : *changes) {
-      paths.insert(paths.end(), change.values.begin(), change.values.end());
-    }
-  }
-  for (const proto::Path& path : paths) {
+  for (const proto::Path& path : proto::links_in_json_form(node_view_.data.value_or(""))) {
     if (const auto* slot = std::get_if<proto::MutablePath>(&path)) {
       ASSAY_TRY(follow(*slot, Role::referred));
     } else if (const auto& cid = std::get<ipfs::Cid>(path); cid != proto::p0_cid()) {

@@ -64,7 +64,7 @@ void append_message(Bytes& out, ByteView message) {
 Result<ipfs::PeerId> verify_payload(ByteView payload, ByteView static_key) {
   ByteView encoded_key;
   ByteView signature;
-  ASSAY_TRY(ipfs::internal::read_fields(payload, "the Noise payload", [&](auto& field) {
+  ASSAY_TRY(read_fields(payload, "the Noise payload", [&](auto& field) {
     if (field.tag_and_type() == bytes_field(kIdentityKey)) {
       encoded_key = bytes_of(field);
     } else if (field.tag_and_type() == bytes_field(kIdentitySignature)) {

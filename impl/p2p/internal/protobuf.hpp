@@ -6,14 +6,10 @@
 #include <string>
 
 #include "assay/base/bytes.hpp"
+#include "assay/base/internal/protobuf.hpp"
 #include "assay/base/result.hpp"
-#include "assay/ipfs/internal/protobuf.hpp"
 
 namespace assay::p2p {
-
-using ipfs::internal::bytes_field;
-using ipfs::internal::bytes_of;
-using ipfs::internal::varint_field;
 
 // An item of a list, or a message, counts even when empty. protozero's nested writers drop it then.
 inline void write_item(protozero::pbf_writer& writer, std::uint32_t number, ByteView bytes) {

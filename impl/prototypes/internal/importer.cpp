@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "assay/prototypes/internal/layout.hpp"
+#include "assay/prototypes/layout.hpp"
 
 namespace assay::proto {
 namespace {

@@ -7,6 +7,7 @@
 #include <array>
 #include <bitset>
 
+#include "assay/base/internal/json_failure.hpp"
 #include "assay/base/text.hpp"
 #include "assay/prototypes/internal/draft.hpp"
 
@@ -175,14 +176,7 @@ class JsonReader final : public Json::json_sax_t {
 
   bool parse_error(std::size_t bytes_read, const std::string& /*token*/,
                    const Json::exception& error) override {
-    // The library's message begins with its own idea of the position, and may quote a long token.
-    std::string_view cause = error.what();
-    cause = cause.substr(0, cause.find("; last read"));
-    cause.remove_prefix(std::min(cause.find("syntax error"), cause.size()));
-    const TextPosition position = position_of(text_, bytes_read - 1);
-    outcome_ =
-        fail(Errc::bad_syntax, fmt::format("not JSON: {}", cause.empty() ? "a bad number" : cause),
-             position.line, position.column);
+    outcome_ = not_json(error.what(), text_, bytes_read);
     return false;
   }
 

@@ -7,7 +7,7 @@
 #include "assay/base/iri.hpp"
 #include "assay/base/text.hpp"
 #include "assay/prototypes/check.hpp"
-#include "assay/prototypes/internal/layout.hpp"
+#include "assay/prototypes/layout.hpp"
 
 namespace assay::proto {
 

@@ -10,8 +10,8 @@
 
 #include "assay/base/sort_by_bytes.hpp"
 #include "assay/base/text.hpp"
-#include "assay/prototypes/internal/layout.hpp"
 #include "assay/prototypes/knowledge_base.hpp"
+#include "assay/prototypes/layout.hpp"
 
 namespace assay::proto {
 namespace {

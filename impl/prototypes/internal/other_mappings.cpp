@@ -139,6 +139,20 @@ std::optional<JsonExpressions> parse_json_form(ByteView data) {
   }
 }
 
+std::vector<Path> links_in_json_form(ByteView data) {
+  const std::optional<JsonExpressions> form = parse_json_form(data);
+  if (!form) {
+    return {};
+  }
+  std::vector<Path> paths = {form->own.base};
+  for (const auto* changes : {&form->own.added, &form->own.removed}) {
+    for (const LinkedChange& change : *changes) {
+      paths.insert(paths.end(), change.values.begin(), change.values.end());
+    }
+  }
+  return paths;
+}
+
 Result<LinkedExpression> ExpressionReader::expression(const ipfs::Cid& cid) {
   if (cid == p0_cid()) {
     return LinkedExpression{std::string(kP0Iri)};

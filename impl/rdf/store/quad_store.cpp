@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "assay/base/check.hpp"
+#include "assay/base/internal/unaligned.hpp"
 #include "assay/rdf/store/internal/dictionary.hpp"
 #include "assay/rdf/store/internal/rows.hpp"
 
@@ -97,7 +98,7 @@ class Reader {
 
   std::uint64_t quad_count() const {
     const ByteView count = tables_->get(Table::header, kQuadCountKey).value_or("");
-    return count.size() == sizeof(std::uint64_t) ? load<std::uint64_t>(count.data()) : 0;
+    return count.size() == sizeof(std::uint64_t) ? load_unaligned<std::uint64_t>(count.data()) : 0;
   }
 
   std::optional<ByteView> value(std::string_view name) const {
@@ -431,7 +432,7 @@ Result<QuadTransaction> QuadStore::write(std::chrono::milliseconds patience) {
       return QuadTransaction(std::make_shared<store::Writer>(std::move(tables)));
     }
     if (std::chrono::steady_clock::now() >= deadline) {
-      return fail(Errc::timed_out, "another writer still holds the quad store: try again later");
+      return fail(Errc::timed_out, "another writer still holds the quad store; try again later");
     }
     std::this_thread::sleep_for(std::chrono::milliseconds(2));
   }

@@ -6,6 +6,8 @@
 #include <cstring>
 #include <ranges>
 
+#include "assay/base/internal/system_failure.hpp"
+
 namespace assay::underlay::internal {
 namespace {
 
@@ -43,8 +45,8 @@ Result<Record> Record::decode(ipfs::Cid message, ByteView content) {
       return record;
     }
   }
-  return fail(Errc::io, fmt::format("the integral dataset is damaged: {} has a malformed record",
-                                    record.message().to_string()));
+  return damaged("the integral dataset",
+                 fmt::format("{} has a malformed record", record.message().to_string()));
 }
 
 std::optional<Record> Record::find(const rdf::QuadView& view, const ipfs::Cid& message) {

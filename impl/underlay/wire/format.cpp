@@ -26,7 +26,7 @@ Result<Bytes> encode(const Message& message, WireFormat format) {
 
 Failure too_long(std::size_t size, WireFormat format, std::size_t max_bytes) {
   return fail(Errc::limit_exceeded,
-              fmt::format("the message has {} bytes as {}, and {} is the most that can be sent: "
+              fmt::format("the message has {} bytes as {}, and {} is the most that can be sent; "
                           "integrate it, and let the peer get it by its URI",
                           size, name_of(format), max_bytes));
 }
@@ -54,7 +54,7 @@ Result<WireFormat> parse_wire_format(std::string_view name) {
 Result<Bytes> encode_message(const Message& message, WireFormat format, std::size_t max_bytes) {
   if (format == WireFormat::cbor_ld && !survives_jsonld(message)) {
     return fail(Errc::unsupported,
-                "JSON-LD would change a language tag or an IRI of the message, and so its URI: "
+                "JSON-LD would change a language tag or an IRI of the message, and so its URI; "
                 "send it as n-quads");
   }
   ASSAY_ASSIGN(Bytes encoded, encode(message, format));

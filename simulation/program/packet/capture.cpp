@@ -8,6 +8,7 @@
 #include <cstring>
 #include <filesystem>
 
+#include "assay/base/internal/system_failure.hpp"
 #include "assay/base/text.hpp"
 
 namespace assay::simulation {
@@ -48,7 +49,7 @@ void Capture::add(Duration time, const ns3::Ptr<ns3::Packet>& packet) {
 void Capture::exit_if_failed() const {
   if (file_.Fail()) {
     std::fprintf(stderr, "assay-sim: cannot write %s: %s\n", printable(path_).c_str(),
-                 std::strerror(errno));
+                 system_cause().c_str());
     std::_Exit(2);
   }
 }

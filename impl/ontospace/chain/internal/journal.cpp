@@ -9,6 +9,7 @@
 
 #include "assay/base/file.hpp"
 #include "assay/base/hash.hpp"
+#include "assay/base/internal/system_failure.hpp"
 #include "assay/ontospace/chain/internal/big_endian.hpp"
 
 namespace assay::ontospace::chain {
@@ -52,8 +53,8 @@ bool is_torn_tail(ByteView rest) {
   return true;
 }
 
-Failure system_failure(std::string_view action) {
-  return fail(Errc::io, fmt::format("cannot {} the ledger: {}", action, std::strerror(errno)));
+Failure ledger_failure(std::string_view action) {
+  return fail(Errc::io, fmt::format("cannot {} the ledger: {}", action, system_cause()));
 }
 
 Result<Descriptor> open_locked(const std::string& path) {
@@ -62,7 +63,7 @@ Result<Descriptor> open_locked(const std::string& path) {
   }
   Descriptor file(::open(path.c_str(), O_RDWR | O_CLOEXEC));
   if (!file) {
-    return system_failure("open");
+    return ledger_failure("open");
   }
   if (flock(file.get(), LOCK_EX | LOCK_NB) != 0) {
     return fail(Errc::io, "another process has this ledger open; stop it first");
@@ -107,7 +108,7 @@ Result<void> Journal::write_at_end(ByteView bytes) {
   if (ftruncate(file_.get(), end) != 0 ||
       pwrite(file_.get(), bytes.data(), bytes.size(), end) != std::ssize(bytes) ||
       fdatasync(file_.get()) != 0) {
-    return system_failure("write");
+    return ledger_failure("write");
   }
   end_ += bytes.size();
   return {};

@@ -4,6 +4,7 @@
 
 #include <charconv>
 
+#include "assay/base/internal/json_failure.hpp"
 #include "assay/base/text.hpp"
 
 namespace assay::ontospace::chain {
@@ -26,10 +27,9 @@ Result<Json> parse_json(std::string_view text) {
   try {
     return Json::parse(text, is_shallow);
   } catch (const Json::parse_error& error) {
-    const TextPosition where = position_of(text, std::min(error.byte - 1, text.size()));
-    return fail(Errc::bad_syntax, "not valid JSON", where.line, where.column);
-  } catch (const Json::exception&) {
-    return fail(Errc::bad_syntax, "a number in the JSON is too large");
+    return not_json(error.what(), text, error.byte);
+  } catch (const Json::exception& error) {
+    return not_json(error.what());
   }
 }
 

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "assay/base/internal/json_failure.hpp"
 #include "assay/rdf/jsonld/internal/lexical.hpp"
 
 namespace assay::rdf::jsonld {
@@ -43,12 +44,6 @@ Result<void> screen(std::string_view text, std::size_t nesting_depth_max) {
     }
   }
   return {};
-}
-
-// The parser's message, less its own position and its copy of the input, which may be huge.
-std::string cause_of(std::string_view what) {
-  what.remove_prefix(what.find(" - ") + 3);
-  return printable(what.substr(0, what.find("; last read")));
 }
 
 // One step down from a map, by key, or from an array, by index.
@@ -145,7 +140,7 @@ Result<Json> parse_json(std::string_view text, std::size_t nesting_depth_max) {
   try {
     return Json::parse(text);
   } catch (const Json::parse_error& error) {
-    return fail_at(Errc::bad_syntax, "not JSON: " + cause_of(error.what()), text, error.byte - 1);
+    return not_json(error.what(), text, error.byte);
   } catch (const Json::out_of_range& error) {
     // The message ends with the number in quotes, and has no position.
     std::string_view number = error.what();

@@ -12,6 +12,7 @@
 #include <mutex>
 
 #include "assay/base/descriptor.hpp"
+#include "assay/base/internal/system_failure.hpp"
 #include "assay/rdf/store/internal/tables.hpp"
 #include "assay/rdf/store/quad_store.hpp"
 
@@ -38,12 +39,14 @@ Result<void> outcome_of(int status) {
     return {};
   }
   // The system's codes are positive, and LMDB's own are negative.
-  const bool is_damage = status < 0 && status != MDB_MAP_FULL && status != MDB_MAP_RESIZED &&
-                         status != MDB_READERS_FULL && status != MDB_TXN_FULL;
-  return fail(
-      Errc::io,
-      fmt::format("{}: {}", is_damage ? "the quad store is damaged" : "cannot use the quad store",
-                  mdb_strerror(status)));
+  if (status > 0) {
+    return fail(Errc::io, "cannot use the quad store: " + system_cause(status));
+  }
+  if (status == MDB_MAP_FULL || status == MDB_MAP_RESIZED || status == MDB_READERS_FULL ||
+      status == MDB_TXN_FULL) {
+    return fail(Errc::io, fmt::format("cannot use the quad store: {}", mdb_strerror(status)));
+  }
+  return damaged("the quad store", mdb_strerror(status));
 }
 
 MDB_val value_of(ByteView bytes) {
@@ -99,7 +102,7 @@ Result<void> Environment::open(bool create) {
   }
   if (size_of_file(path(kDatabaseFile)) == 0) {
     if (written_bytes > 0) {  // LMDB would quietly begin afresh.
-      return fail(Errc::io, "the quad store is damaged: its database file is missing or empty");
+      return damaged("the quad store", "its database file is missing or empty");
     }
     if (!create) {
       return fail(Errc::not_found, "there is no quad store here");
@@ -138,7 +141,7 @@ Result<void> Environment::check_length(std::uint64_t written_bytes) const {
   mdb_env_stat(handle_, &pages);
   if (size_of_file(path(kDatabaseFile)) <
       std::min<std::uint64_t>(written_bytes, (info.me_last_pgno + 1) * pages.ms_psize)) {
-    return fail(Errc::io, "the quad store is damaged: its database file is cut short");
+    return damaged("the quad store", "its database file is cut short");
   }
   return {};
 }
@@ -172,7 +175,7 @@ Result<void> Environment::open_tables_in(MDB_txn* transaction, bool create) {
   if (view_of(format) != ours) {
     return fail(Errc::unsupported,
                 fmt::format("the quad store is not in format {}, the only one that this release "
-                            "reads: use a newer Assay",
+                            "reads; use a newer Assay",
                             ours));
   }
   for (std::size_t slot = 0; slot < kTableCount; ++slot) {

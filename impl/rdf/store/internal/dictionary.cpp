@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "assay/base/internal/unaligned.hpp"
+
 namespace assay::rdf::store {
 namespace {
 
@@ -28,8 +30,9 @@ std::string_view Dictionary::TextBlock::text(std::uint32_t number) const {
   const std::size_t index = number - first;
   const char* ends = content.data() + kNumberBytes;
   const ByteView texts = content.substr(kNumberBytes * (size + std::size_t{1}));
-  const std::size_t begin = index == 0 ? 0 : load<std::uint32_t>(ends + kNumberBytes * (index - 1));
-  const std::size_t end = load<std::uint32_t>(ends + kNumberBytes * index);
+  const std::size_t begin =
+      index == 0 ? 0 : load_unaligned<std::uint32_t>(ends + kNumberBytes * (index - 1));
+  const std::size_t end = load_unaligned<std::uint32_t>(ends + kNumberBytes * index);
   return begin <= texts.size() ? texts.substr(begin, end - begin) : "";
 }
 
@@ -46,7 +49,7 @@ Dictionary::Dictionary(Tables& tables) : tables_(tables) {
 std::uint32_t Dictionary::hash(std::string_view spelling) const {
   std::array<unsigned char, crypto_shorthash_BYTES> digest{};
   crypto_shorthash(digest.data(), unsigned_data(spelling), spelling.size(), state_.hash_key.data());
-  return load<std::uint32_t>(as_bytes(digest).data());
+  return load_unaligned<std::uint32_t>(as_bytes(digest).data());
 }
 
 std::optional<TermId> Dictionary::find(std::string_view spelling) {
@@ -74,8 +77,8 @@ std::optional<TermId> Dictionary::find(RowCursor& cursor, std::uint32_t hash,
 Dictionary::TextBlock Dictionary::block_of(std::uint32_t number) {
   const std::optional<Entry> entry = tables_.seek(Table::term_texts, block_key(number));
   if (entry && entry->key.size() == kNumberBytes && entry->content.size() >= kNumberBytes) {
-    const auto size = load<std::uint32_t>(entry->content.data());
-    const std::uint32_t last = __builtin_bswap32(load<std::uint32_t>(entry->key.data()));
+    const auto size = load_unaligned<std::uint32_t>(entry->content.data());
+    const std::uint32_t last = __builtin_bswap32(load_unaligned<std::uint32_t>(entry->key.data()));
     const TextBlock block{last - size + 1, size, entry->content};
     if (block.holds(number) && size < entry->content.size() / kNumberBytes) {
       return block;

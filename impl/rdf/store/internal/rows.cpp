@@ -4,6 +4,8 @@
 #include <bit>
 #include <vector>
 
+#include "assay/base/internal/unaligned.hpp"
+
 namespace assay::rdf::store {
 namespace {
 
@@ -128,15 +130,16 @@ Block::Block(Tables& tables, Table table, Key key) {
     return;
   }
   const ByteView content = entry->content;
-  const auto header =
-      content.size() < sizeof(BlockHeader) ? BlockHeader{} : load<BlockHeader>(content.data());
+  const auto header = content.size() < sizeof(BlockHeader)
+                          ? BlockHeader{}
+                          : load_unaligned<BlockHeader>(content.data());
   if (entry->key.size() != sizeof(Key) || header.size == 0 || std::ranges::max(header.widths) > 4 ||
       content.size() != sizeof(header) + header.size * row_bytes_of(header) + kPaddingBytes ||
-      swap_bytes(load<Key>(entry->key.data())) < key) {
+      swap_bytes(load_unaligned<Key>(entry->key.data())) < key) {
     tables.note_damage("an index has a malformed block");
     return;
   }
-  fence_ = swap_bytes(load<Key>(entry->key.data()));
+  fence_ = swap_bytes(load_unaligned<Key>(entry->key.data()));
   rows_ = content.data() + sizeof(header);
   size_ = header.size;
   bases_ = header.bases;

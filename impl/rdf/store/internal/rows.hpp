@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <span>
 
+#include "assay/base/internal/unaligned.hpp"
 #include "assay/base/large_vector.hpp"
 #include "assay/rdf/store/internal/tables.hpp"
 
@@ -40,7 +41,7 @@ class Block {
 
   std::uint32_t cell(std::size_t index, std::size_t column) const {
     const char* place = rows_ + index * row_bytes_ + offsets_[column];
-    return bases_[column] + (load<std::uint32_t>(place) & masks_[column]);
+    return bases_[column] + (load_unaligned<std::uint32_t>(place) & masks_[column]);
   }
   Row row(std::size_t index) const {
     return {cell(index, 0), cell(index, 1), cell(index, 2), cell(index, 3), cell(index, 4)};

@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "assay/base/bytes.hpp"
+#include "assay/base/internal/system_failure.hpp"
 #include "assay/base/result.hpp"
 
 // The ordered maps that a quad store is built on, on disk or in memory.
@@ -47,7 +48,7 @@ class Tables {
 
   Result<void> status() const { return failure_ ? fail(*failure_) : Result<void>(); }
   void note_damage(std::string_view what) {
-    note_failure(Errc::io, "the quad store is damaged: " + std::string(what));
+    note_failure(Errc::io, damaged("the quad store", what).value().message);
   }
   void note_failure(Errc code, std::string message) {
     if (!failure_) {
@@ -74,13 +75,6 @@ Result<std::shared_ptr<Backend>> open_lmdb_backend(const std::string& folder, bo
 std::shared_ptr<Backend> make_memory_backend();
 
 // Numbers in values are in the machine's byte order, as LMDB's own are, and may be unaligned.
-template <class Number>
-Number load(const char* place) {
-  Number number;
-  std::memcpy(&number, place, sizeof(number));
-  return number;
-}
-
 template <class Number>
 ByteView bytes_of(const Number& number) {
   return {reinterpret_cast<const char*>(&number), sizeof(number)};

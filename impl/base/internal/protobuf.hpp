@@ -8,7 +8,7 @@
 #include "assay/base/bytes.hpp"
 #include "assay/base/result.hpp"
 
-namespace assay::ipfs::internal {
+namespace assay {
 
 // Cases for a switch on pbf_reader::tag_and_type().
 constexpr std::uint32_t varint_field(std::uint32_t number) {
@@ -36,4 +36,4 @@ Result<void> read_fields(ByteView message, std::string_view what, Read read) {
   return {};
 }
 
-}  // namespace assay::ipfs::internal
+}  // namespace assay

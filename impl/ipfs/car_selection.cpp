@@ -1,4 +1,4 @@
-#include "daemon/car_selection.hpp"
+#include "assay/ipfs/car_selection.hpp"
 
 #include <fmt/core.h>
 
@@ -6,17 +6,17 @@
 #include <map>
 #include <set>
 
+#include "assay/base/internal/protobuf.hpp"
 #include "assay/base/text.hpp"
 #include "assay/ipfs/car.hpp"
 #include "assay/ipfs/dag.hpp"
-#include "assay/ipfs/internal/protobuf.hpp"
 #include "assay/ipfs/internal/unixfs_fields.hpp"
 #include "assay/ipfs/unixfs.hpp"
 
-namespace assay::daemon {
+namespace assay::ipfs {
 namespace {
 
-using ipfs::internal::UnixFsType;
+using internal::UnixFsType;
 
 // More than UnixFS allows, and little enough to bound their nesting.
 constexpr std::size_t kInlineCidMaxBytes = 256;
@@ -25,37 +25,36 @@ struct Entity {
   std::optional<UnixFsType> type;  // None unless it is UnixFS in dag-pb.
   std::uint64_t file_size = 0;
   std::uint64_t fanout = 0;
-  ipfs::DagPbView node;
+  DagPbView node;
 };
 
-Entity read_entity(ipfs::CidView cid, ByteView data) {
-  using ipfs::internal::varint_field;
+Entity read_entity(CidView cid, ByteView data) {
   Entity entity;
-  if (cid.codec() != ipfs::Codec::dag_pb || !entity.node.decode(data)) {
+  if (cid.codec() != Codec::dag_pb || !entity.node.decode(data)) {
     return {};
   }
   const auto read_field = [&entity](protozero::pbf_reader& field) {
     switch (field.tag_and_type()) {
-      case varint_field(ipfs::internal::kUnixFsType):
+      case varint_field(internal::kUnixFsType):
         entity.type = static_cast<UnixFsType>(field.get_uint64());
         break;
-      case varint_field(ipfs::internal::kUnixFsFileSize):
+      case varint_field(internal::kUnixFsFileSize):
         entity.file_size = field.get_uint64();
         break;
-      case varint_field(ipfs::internal::kUnixFsFanout):
+      case varint_field(internal::kUnixFsFanout):
         entity.fanout = field.get_uint64();
         break;
       default:
         field.skip();
     }
   };
-  if (!ipfs::internal::read_fields(entity.node.data.value_or(""), "Data", read_field)) {
+  if (!read_fields(entity.node.data.value_or(""), "Data", read_field)) {
     entity.type.reset();
   }
   return entity;
 }
 
-ipfs::ByteRange within(const CarSelection::Range& range, std::uint64_t file_size) {
+ByteRange within(const CarSelection::Range& range, std::uint64_t file_size) {
   const auto size = static_cast<std::int64_t>(std::min<std::uint64_t>(file_size, INT64_MAX));
   const std::int64_t first = std::max<std::int64_t>(range.from + (range.from < 0 ? size : 0), 0);
   const std::int64_t last = std::min(range.to + (range.to < 0 ? size : 0), size - 1);
@@ -63,25 +62,25 @@ ipfs::ByteRange within(const CarSelection::Range& range, std::uint64_t file_size
           static_cast<std::uint64_t>(last < first ? 0 : last - first + 1)};
 }
 
-Failure no_link(const ipfs::Cid& parent, const std::string& name) {
+Failure no_link(const Cid& parent, const std::string& name) {
   return fail(Errc::not_found, fmt::format("{} has no link {}", parent.to_string(), quote(name)));
 }
 
 // A link's name starts with its place in the shard. One with no more leads to a further shard.
-std::string_view entry_name(const Entity& shard, const ipfs::DagPbLinkView& link) {
+std::string_view entry_name(const Entity& shard, const DagPbLinkView& link) {
   const std::string_view name = link.name.value_or("");
   return name.substr(std::min(name.size(), fmt::formatted_size("{:X}", shard.fanout - 1)));
 }
 
 // The shards from a directory's root down to the one at hand.
-using Trail = std::vector<ipfs::Cid>;
+using Trail = std::vector<Cid>;
 
 // Depth first, until `visit` returns true.
-Result<void> walk_shards(const ipfs::BlockSource& blocks, const ipfs::Cid& root,
+Result<void> walk_shards(const BlockSource& blocks, const Cid& root,
                          const std::function<Result<bool>(const Trail&, const Entity&)>& visit) {
-  std::set<ipfs::Cid> seen;
+  std::set<Cid> seen;
   Trail trail;
-  for (std::vector<std::pair<ipfs::Cid, std::size_t>> pending = {{root, 0}}; !pending.empty();) {
+  for (std::vector<std::pair<Cid, std::size_t>> pending = {{root, 0}}; !pending.empty();) {
     const auto [cid, depth] = pending.back();
     pending.pop_back();
     trail.resize(depth);
@@ -103,26 +102,25 @@ Result<void> walk_shards(const ipfs::BlockSource& blocks, const ipfs::Cid& root,
 
 // As a source, it writes each block that is read from it. So whatever the UnixFS reader needs to
 // read a range is what a client gets to do the same.
-class CarWriter final : private ipfs::BlockSource {
+class CarWriter final : private BlockSource {
  public:
-  CarWriter(const ipfs::BlockSource& blocks, ipfs::ByteSink sink)
-      : blocks_(blocks), sink_(std::move(sink)) {}
+  CarWriter(const BlockSource& blocks, ByteSink sink) : blocks_(blocks), sink_(std::move(sink)) {}
 
-  Result<ipfs::Cid> write_path(const CarSelection& selection) {
-    ipfs::Cid cid = selection.root;
+  Result<Cid> write_path(const CarSelection& selection) {
+    Cid cid = selection.root;
     for (const std::string& name : selection.path) {
-      ASSAY_ASSIGN(cid, follow(ipfs::Cid(cid), name));
+      ASSAY_ASSIGN(cid, follow(Cid(cid), name));
     }
     ASSAY_TRY(write(cid));
     return cid;
   }
 
-  Result<void> write_graph(const ipfs::Cid& root) const {
-    const auto visit = [this](ipfs::CidView cid, ByteView data) { return emit(cid, data); };
-    return ipfs::DagWalk(blocks_, visit).walk(root);
+  Result<void> write_graph(const Cid& root) const {
+    const auto visit = [this](CidView cid, ByteView data) { return emit(cid, data); };
+    return DagWalk(blocks_, visit).walk(root);
   }
 
-  Result<void> write_entity(const ipfs::Cid& cid, const CarSelection::Range& range) {
+  Result<void> write_entity(const Cid& cid, const CarSelection::Range& range) {
     ASSAY_ASSIGN(const Entity entity, write(cid));
     if (entity.type == UnixFsType::shard) {
       return write_shards(cid);
@@ -130,7 +128,7 @@ class CarWriter final : private ipfs::BlockSource {
     if (entity.type != UnixFsType::file && entity.type != UnixFsType::raw) {
       return {};
     }
-    return ipfs::read_unixfs_file(
+    return read_unixfs_file(
         *this, cid, [this](ByteView /*content*/) { return outcome_; },
         within(range, entity.file_size));
   }
@@ -146,18 +144,18 @@ class CarWriter final : private ipfs::BlockSource {
     return outcome_ ? blocks_.find_multihash(multihash) : std::nullopt;
   }
 
-  Result<void> emit(ipfs::CidView cid, ByteView data) const {
-    if (ipfs::is_identity(cid.multihash()) || !written_.emplace(cid).second) {
+  Result<void> emit(CidView cid, ByteView data) const {
+    if (is_identity(cid.multihash()) || !written_.emplace(cid).second) {
       return {};
     }
-    ASSAY_TRY(ipfs::BlockView::check(cid, data));
+    ASSAY_TRY(BlockView::check(cid, data));
     Bytes section;
-    ipfs::append_car_block(section, cid, data);
+    append_car_block(section, cid, data);
     return sink_(section);
   }
 
   // The result lasts as long as `cid` does.
-  Result<Entity> write(const ipfs::Cid& cid) const {
+  Result<Entity> write(const Cid& cid) const {
     ASSAY_ASSIGN(const ByteView data, blocks_.get(cid));
     ASSAY_TRY(emit(cid, data));
     Entity entity = read_entity(cid, data);
@@ -167,28 +165,28 @@ class CarWriter final : private ipfs::BlockSource {
 
   // A block inside an identity CID is never asked of a source, but its children are.
   void note_links(const Entity& entity) const {
-    for (const ipfs::DagPbLinkView& link : entity.node.links) {
+    for (const DagPbLinkView& link : entity.node.links) {
       const bool is_new = linked_.emplace(link.cid.multihash(), link.cid).second;
-      if (is_new && ipfs::is_identity(link.cid.multihash()) &&
+      if (is_new && is_identity(link.cid.multihash()) &&
           link.cid.bytes().size() <= kInlineCidMaxBytes) {
         note_links(read_entity(link.cid, blocks_.find(link.cid).value_or("")));
       }
     }
   }
 
-  Result<ipfs::Cid> follow(const ipfs::Cid& parent, const std::string& name) {
+  Result<Cid> follow(const Cid& parent, const std::string& name) {
     ASSAY_ASSIGN(const Entity entity, write(parent));
     if (entity.type == UnixFsType::shard) {
       return follow_shards(parent, name);
     }
-    if (parent.codec() != ipfs::Codec::dag_pb && parent.codec() != ipfs::Codec::raw) {
+    if (parent.codec() != Codec::dag_pb && parent.codec() != Codec::raw) {
       return fail(Errc::unsupported, "paths lead only through dag-pb blocks");
     }
-    const ipfs::DagPbLinkView* link = entity.node.find(name);
-    return link != nullptr ? Result<ipfs::Cid>(ipfs::Cid(link->cid)) : no_link(parent, name);
+    const DagPbLinkView* link = entity.node.find(name);
+    return link != nullptr ? Result<Cid>(Cid(link->cid)) : no_link(parent, name);
   }
 
-  Result<void> write_shards(const ipfs::Cid& root) {
+  Result<void> write_shards(const Cid& root) {
     return walk_shards(blocks_, root, [this](const Trail& trail, const Entity&) -> Result<bool> {
       ASSAY_TRY(write(trail.back()));
       return false;
@@ -196,8 +194,8 @@ class CarWriter final : private ipfs::BlockSource {
   }
 
   // Only the shards that lead to the entry are written.
-  Result<ipfs::Cid> follow_shards(const ipfs::Cid& root, const std::string& name) {
-    std::optional<ipfs::Cid> entry;
+  Result<Cid> follow_shards(const Cid& root, const std::string& name) {
+    std::optional<Cid> entry;
     const auto look = [&](const Trail& trail, const Entity& shard) -> Result<bool> {
       const auto link = std::ranges::find_if(shard.node.links, [&](const auto& candidate) {
         return entry_name(shard, candidate) == name;
@@ -206,38 +204,38 @@ class CarWriter final : private ipfs::BlockSource {
         return false;
       }
       entry.emplace(link->cid);
-      for (const ipfs::Cid& cid : trail) {
+      for (const Cid& cid : trail) {
         ASSAY_TRY(write(cid));
       }
       return true;
     };
     ASSAY_TRY(walk_shards(blocks_, root, look));
-    return entry ? Result<ipfs::Cid>(*entry) : no_link(root, name);
+    return entry ? Result<Cid>(*entry) : no_link(root, name);
   }
 
-  const ipfs::BlockSource& blocks_;
-  ipfs::ByteSink sink_;
+  const BlockSource& blocks_;
+  ByteSink sink_;
   // A source is read through const methods.
-  mutable std::map<Bytes, ipfs::Cid, std::less<>> linked_;  // By multihash.
-  mutable std::set<ipfs::Cid> written_;
+  mutable std::map<Bytes, Cid, std::less<>> linked_;  // By multihash.
+  mutable std::set<Cid> written_;
   mutable Result<void> outcome_;
 };
 
 }  // namespace
 
-Result<void> check_path(const ipfs::BlockSource& blocks, const CarSelection& selection) {
+Result<void> check_path(const BlockSource& blocks, const CarSelection& selection) {
   CarWriter writer(blocks, [](ByteView /*section*/) { return Result<void>(); });
   ASSAY_TRY(writer.write_path(selection));
   return {};
 }
 
-Result<void> write_car(const ipfs::BlockSource& blocks, const CarSelection& selection,
-                       const ipfs::ByteSink& sink) {
+Result<void> write_car(const BlockSource& blocks, const CarSelection& selection,
+                       const ByteSink& sink) {
   Bytes header;
-  ipfs::append_car_header(header, {&selection.root, 1});
+  append_car_header(header, {&selection.root, 1});
   ASSAY_TRY(sink(header));
   CarWriter writer(blocks, sink);
-  ASSAY_ASSIGN(const ipfs::Cid end, writer.write_path(selection));
+  ASSAY_ASSIGN(const Cid end, writer.write_path(selection));
   if (selection.scope == CarSelection::Scope::block) {
     return {};
   }
@@ -245,4 +243,4 @@ Result<void> write_car(const ipfs::BlockSource& blocks, const CarSelection& sele
                                                      : writer.write_entity(end, selection.bytes);
 }
 
-}  // namespace assay::daemon
+}  // namespace assay::ipfs

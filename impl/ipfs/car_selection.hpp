@@ -8,7 +8,7 @@
 #include "assay/ipfs/block.hpp"
 #include "assay/ipfs/stream.hpp"
 
-namespace assay::daemon {
+namespace assay::ipfs {
 
 // The blocks that a CAR request asks for: https://specs.ipfs.tech/http-gateways/trustless-gateway/
 struct CarSelection {
@@ -20,18 +20,18 @@ struct CarSelection {
     std::int64_t to = INT64_MAX;
   };
 
-  ipfs::Cid root;
+  Cid root;
   std::vector<std::string> path;
   Scope scope = Scope::all;
   Range bytes;  // Of an entity that is a file.
 };
 
 // Fails as write_car would before it reaches the end of the path.
-Result<void> check_path(const ipfs::BlockSource& blocks, const CarSelection& selection);
+Result<void> check_path(const BlockSource& blocks, const CarSelection& selection);
 
 // The blocks that prove the path, then those in scope at its end: depth first, and each once.
 // Fails part way if one is missing or damaged.
-Result<void> write_car(const ipfs::BlockSource& blocks, const CarSelection& selection,
-                       const ipfs::ByteSink& sink);
+Result<void> write_car(const BlockSource& blocks, const CarSelection& selection,
+                       const ByteSink& sink);
 
-}  // namespace assay::daemon
+}  // namespace assay::ipfs
