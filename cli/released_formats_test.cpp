@@ -82,6 +82,32 @@ TEST_F(Format1, AnOntonodeOpensWithItsVersions) {
               AllOf(HasSubstr("\"Ada\""), HasSubstr("\"Grace\"")));
 }
 
+// Lock files hold no data.
+TEST_F(Format1, WithAHigherNumberEachStoreIsRefusedUntouched) {
+  scratch_.write("test.bash", R"sh(
+    digest() { find copy -type f ! -name '*lock' | sort | xargs sha256sum; }
+    refused() {
+      rm -rf copy; mkdir copy; cp -r store ontonode set.bundle copy
+      sed -i '1s/ 1$/ 2/' "copy/$1"; shift
+      before=$(digest)
+      assay "$@" <<< '<urn:a> <urn:b> 1 .' 2> error
+      [ $? = 2 ] && grep -q newer error && [ "$(digest)" = "$before" ] || echo "$*"
+    }
+    for command in 'ipfs add' 'store gc' 'store verify' 'proto put ex:a' 'underlay integrate' \
+        'eris encode' 'dmc create set' 'dmc forget' node; do
+      refused store/format $command --store copy/store
+    done
+    refused store/containers/format dmc forget --store copy/store
+    refused store/containers/format dmc merge copy/set.bundle --store copy/store
+    refused store/containers/format store verify --store copy/store
+    refused set.bundle dmc merge copy/set.bundle --store copy/store
+    refused ontonode/ontonode onto serve --http 0 --store copy/ontonode
+    refused ontonode/ontonode onto serve --http 0 --store copy/ontonode --rebuild
+    refused ontonode/ledger onto serve --http 0 --store copy/ontonode
+    refused ontonode/ledger onto serve --http 0 --store copy/ontonode --rebuild)sh");
+  EXPECT_EQ(output_of("bash test.bash"), "");
+}
+
 TEST_F(Format1, ResultsOpen) {
   EXPECT_THAT(output_of("assay report results.json --out report"),
               AllOf(HasSubstr("all 11 cases"), HasSubstr("12 benchmarks"),

@@ -46,7 +46,8 @@ Result<Exit> verify(const Settings& settings, ipfs::DiskStore& store) {
   if (const auto key = store.key(); !key) {
     found.faults.push_back(key.error().describe());
   }
-  std::ranges::move(faults_of_other_systems(store), std::back_inserter(found.faults));
+  ASSAY_ASSIGN(std::vector<std::string> others, faults_of_other_systems(store));
+  std::ranges::move(others, std::back_inserter(found.faults));
   std::string text;
   for (const std::string& fault : found.faults) {
     text += printable(fault) + "\n";

@@ -51,11 +51,15 @@ Result<void> check_eris_blocks(const ipfs::DiskStore& store) {
 
 }  // namespace
 
-std::vector<std::string> faults_of_other_systems(ipfs::DiskStore& store) {
+Result<std::vector<std::string>> faults_of_other_systems(ipfs::DiskStore& store) {
   std::vector<std::string> faults;
   for (const auto& [system, outcome] : {std::pair("the Underlay", check_messages(store)),
                                         std::pair("containers", check_containers(store)),
                                         std::pair("ERIS", check_eris_blocks(store))}) {
+    // What a newer release wrote cannot be judged, and is no fault.
+    if (!outcome && outcome.error().code == Errc::unsupported) {
+      return fail(outcome.error());
+    }
     if (!outcome) {
       faults.push_back(fmt::format("{}: {}", system, outcome.error().describe()));
     }

@@ -9,6 +9,6 @@ namespace assay::cli {
 
 // Checks what the Underlay, the containers and ERIS keep in a store's folder. A line for each
 // fault.
-std::vector<std::string> faults_of_other_systems(ipfs::DiskStore& store);
+Result<std::vector<std::string>> faults_of_other_systems(ipfs::DiskStore& store);
 
 }  // namespace assay::cli

@@ -90,6 +90,7 @@ class Node : public Server {
     ::kill(process_->pid(), SIGKILL);
     process_.reset();
   }
+  pid_t pid() const { return process_->pid(); }
   std::string store() const { return scratch_.path("store"); }
 
  private:

@@ -95,16 +95,17 @@ Result<void> Service::open_store() {
   };
   auto archive = open_archive(Archive::Events::keep);
   const bool is_ours = archive || archive.error().code == Errc::bad_syntax;
+  // Before a rebuild, so that a ledger which cannot be read leaves the store as it was.
+  if (is_ours && !has_chain()) {
+    ASSAY_ASSIGN(ledger_, chain::open_embedded_ledger(store + "/ledger",
+                                                      [] { return unix_time_ms() / 1000; }));
+  }
   if (settings_.rebuild && is_ours) {
     // The index goes first, so that a crash never leaves it with events that the archive lacks.
     ASSAY_TRY(remove_folder(index_folder));
     archive = open_archive(Archive::Events::forget);
   }
   ASSAY_ASSIGN(archive_, std::move(archive));
-  if (!has_chain()) {
-    ASSAY_ASSIGN(ledger_, chain::open_embedded_ledger(store + "/ledger",
-                                                      [] { return unix_time_ms() / 1000; }));
-  }
   if (!index_) {
     ASSAY_ASSIGN(rdf::QuadStore quads, rdf::QuadStore::open(index_folder));
     index_ = ontospace::make_store_index(std::move(quads));

@@ -1,4 +1,5 @@
 #include <fmt/core.h>
+#include <sys/resource.h>
 
 #include <future>
 
@@ -200,7 +201,7 @@ TEST(Serve, KilledAmidUploadsItKeepsEachThatItAcknowledgedOnce) {
   Node node;
   std::vector<std::string> acknowledged;
   int uploads = 0;
-  for (int round = 0; round < 8; ++round) {
+  for (int round = 0; round < 20; ++round) {
     auto uploader = std::async(std::launch::async, [&] {
       while (true) {
         const std::string line = fmt::format("<urn:s> <urn:p> \"{}\" .\n", uploads++);
@@ -212,7 +213,7 @@ TEST(Serve, KilledAmidUploadsItKeepsEachThatItAcknowledgedOnce) {
         acknowledged.push_back(to_hex(as_bytes(sha256(line))));
       }
     });
-    std::this_thread::sleep_for(std::chrono::milliseconds(40 + 17 * round));
+    std::this_thread::sleep_for(std::chrono::milliseconds(40 + 7 * round));
     node.kill();
     uploader.get();
     node.start();
@@ -226,6 +227,34 @@ TEST(Serve, KilledAmidUploadsItKeepsEachThatItAcknowledgedOnce) {
   EXPECT_THAT(digests, ::testing::IsSupersetOf(acknowledged));
   EXPECT_EQ(node.rows("SELECT (COUNT(*) AS ?n) { GRAPH ?g { <urn:s> ?p ?o } }"),
             fmt::format("{}\n", digests.size()));
+}
+
+// A limit on the size of files fails writes as a full disk does, and needs no privilege.
+TEST(Serve, WithoutRoomItRefusesAnUploadAndGoesOnOnceThereIsSome) {
+  const Node node;
+  const auto limit_files_to = [&node](rlim_t bytes) {
+    const rlimit limit = {bytes, RLIM_INFINITY};
+    ASSERT_EQ(prlimit(node.pid(), RLIMIT_FSIZE, &limit, nullptr), 0);
+  };
+  const std::string large = fmt::format("<urn:s> <urn:p> \"{}\" .\n", std::string(5000, 'x'));
+  ASSERT_EQ(node.put(kName, kLine).status, 201);
+  limit_files_to(4096);
+  const remote::HttpReply refused = node.put(kName, large);
+  EXPECT_EQ(refused.status / 100, 5);
+  EXPECT_THAT(refused.body, HasSubstr("File too large"));
+  EXPECT_EQ(node.get(graph_path(kName)).body, kLine);
+  limit_files_to(RLIM_INFINITY);
+  EXPECT_EQ(node.put(kName, large).status, 204);
+  EXPECT_EQ(node.rows("SELECT (COUNT(*) AS ?n) { GRAPH ?g { <urn:s> ?p ?o } }"), "2\n");
+}
+
+TEST(Serve, RefusesAStoreThatAnotherNodeHolds) {
+  const Node node;
+  const testing::Outcome second =
+      testing::Scratch().assay({"onto", "serve", "--http", "0", "--store", node.store()});
+  EXPECT_EQ(second.status, 2);
+  EXPECT_THAT(second.err, HasSubstr("another node is using this store"));
+  EXPECT_EQ(node.put(kName, kLine).status, 201);
 }
 
 TEST(Page, WorksInARealBrowser) {
