@@ -152,6 +152,10 @@ Result<Exit> decode(const DecodeSettings& settings) {
   if (DraftFile::is_stream(settings.out)) {
     ASSAY_TRY(decode_to([](ByteView) { return Result<void>(); }, settings.max_bytes));
   }
+  if (settings.out == "-") {
+    ASSAY_TRY(decode_to(write_stdout, settings.max_bytes));
+    return Exit::success;
+  }
   ASSAY_ASSIGN(DraftFile file, DraftFile::create(settings.out));
   ASSAY_TRY(decode_to(std::bind_front(&DraftFile::write, &file), settings.max_bytes));
   ASSAY_TRY(file.publish());

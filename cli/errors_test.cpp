@@ -46,6 +46,17 @@ TEST_F(Errors, InAFileSayHowToGoOn) {
               HasSubstr(R"(schema_version is '"1"'; write a whole number)"));
 }
 
+TEST_F(Errors, NameTheUsualSlipsInJson) {
+  for (const std::string reader : {"rdf expand", "report", "replay"}) {
+    const auto refusal = [&](const std::string& text) {
+      return refusal_of("assay " + reader + " " + scratch_.write("slip.json", text));
+    };
+    EXPECT_THAT(refusal("{\"a\": [1,\n]}"), HasSubstr(":2:1: not JSON: a comma follows the last"));
+    EXPECT_THAT(refusal("// note\n{}"), HasSubstr("JSON has no comments"));
+    EXPECT_THAT(refusal("```json\n{}\n```"), HasSubstr("Markdown fence"));
+  }
+}
+
 TEST_F(Errors, OfUsagePointToTheCommandsOwnHelp) {
   EXPECT_THAT(refusal_of("assay bench --rounds 0"), EndsWith("; see `assay bench --help`\n"));
   EXPECT_THAT(refusal_of("assay dmc create bag"), EndsWith("; see `assay dmc create --help`\n"));

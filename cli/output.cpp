@@ -61,7 +61,9 @@ Result<void> render(const reports::Results& results, const Output& output) {
     return write_stdout(json);
   }
   const bool colour = reports::is_terminal(STDOUT_FILENO) && std::getenv("NO_COLOR") == nullptr;
-  ASSAY_TRY(write_stdout(reports::to_terminal(results, {colour, output.brief})));
+  // Not write_stdout, which would spell out the colours. The summary's own text is already safe.
+  const std::string summary = reports::to_terminal(results, {colour, output.brief});
+  ASSAY_TRY(in_file("<stdout>", write_all(STDOUT_FILENO, summary)));
   if (output.folder.empty()) {
     return {};
   }

@@ -53,5 +53,14 @@ TEST_F(RdfQuery, SaysWhatIsWrongAndWhere) {
   }
 }
 
+TEST(Stdout, APipeGetsTheExactTextAndATerminalNothingToObey) {
+  const testing::Scratch scratch;
+  scratch.write("g.nt", R"(<urn:a> <urn:p> "\u001B[2J\u202E\r" .)");
+  const std::string query = "assay rdf query g.nt --query 'SELECT ?o { ?s ?p ?o }' --format csv";
+  EXPECT_EQ(scratch.shell(query).out, "o\r\n\"\x1B[2J\xE2\x80\xAE\r\"\r\n");
+  EXPECT_EQ(scratch.shell("script -qec \"" + query + "\" /dev/null").out,
+            "o\r\n\"\\u{1B}[2J\\u{202E}\\r\"\r\n");
+}
+
 }  // namespace
 }  // namespace assay::cli

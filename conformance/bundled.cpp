@@ -199,7 +199,8 @@ Result<BundledAdapter> read_manifest(const fs::path& file) {
                           .build = manifest.value("build", ""),
                           .apt = manifest.value("apt", std::vector<std::string>()),
                           .node = manifest.value("node", uses_npm ? kNodeDefault : 0),
-                          .starter = manifest.value("starter", false)};
+                          .starter = manifest.value("starter", false),
+                          .tool = manifest.value("tool", false)};
   } catch (const Json::exception& error) {
     return fail(Errc::invalid, error.what());
   }

@@ -18,6 +18,7 @@ struct BundledAdapter {
   std::vector<std::string> apt;  // Debian packages.
   int node = 0;                  // The oldest Node.js that will do; 20 if there is a package.json.
   bool starter = false;          // Quick to install and to run, so `./run` includes it.
+  bool tool = false;  // Nothing to judge: it serves Assay itself, so `--impl all` leaves it out.
 };
 
 // Sorted by name.

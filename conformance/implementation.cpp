@@ -81,6 +81,9 @@ Result<std::vector<Implementation>> choose_implementations(
     }
     add(reference());
     for (const BundledAdapter& adapter : bundle) {
+      if (adapter.tool) {
+        continue;
+      }
       Implementation implementation = from_bundle(adapter);
       if (choice == "all" || implementation.install_command.empty()) {
         add(std::move(implementation));

@@ -175,13 +175,25 @@ class Runner {
     }
   }
 
-  void dismiss(Entrant& entrant) const {
+  void dismiss(Entrant& entrant) {
     const bool named = std::ranges::count(settings_.impls, entrant.implementation.choice) > 0;
     if (named && entrant.entry.skipped_reason.empty()) {
       tell(fmt::format("warning: {} offers the operations of none of these cases",
                        entrant.entry.name));
     }
+    // One that came along with `all` and has no part in these suites would be an empty row.
+    const reports::Implementation& entry = entrant.entry;
+    if (!named && !entry.reference && entry.skipped_reason.empty() && !has_outcome(entry.name)) {
+      std::erase_if(results_.implementations,
+                    [&entry](const auto& entered) { return entered.name == entry.name; });
+    }
     entrant.idle_sessions.clear();
+  }
+
+  bool has_outcome(const std::string& name) const {
+    return std::ranges::any_of(results_.cases, [&name](const auto& test) {
+      return std::ranges::count(test.outcomes, name, &reports::CaseOutcome::implementation) > 0;
+    });
   }
 
   reports::CaseOutcome& add_outcome(std::size_t case_index, const Entrant& entrant,

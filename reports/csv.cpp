@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "assay/base/text.hpp"
 #include "reports/format.hpp"
 #include "reports/render.hpp"
 #include "reports/speed.hpp"
@@ -16,7 +17,8 @@ namespace {
 using Row = std::vector<std::string>;
 
 // A spreadsheet would run a cell that starts like a formula, unless an apostrophe comes first.
-std::string cell_of(std::string text) {
+std::string cell_of(std::string_view raw) {
+  std::string text = printable_lines(raw);
   const std::size_t start = text.find_first_not_of(' ');
   if (start != std::string::npos && text.find_first_of("=+-@\t\r") == start && !as_number(text)) {
     text.insert(0, "'");

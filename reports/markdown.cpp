@@ -111,8 +111,9 @@ std::string to_markdown(const Results& results) {
   constexpr std::array<std::string_view, 5> kMarks = {"", "✅ ", "❌ ", "⚠️ ", ""};
   std::string text = "# Assay report\n\n";
   for (const Headline& headline : headlines_of(results)) {
-    text += fmt::format("- {}**{}:** {}. {}\n", kMarks.at(static_cast<std::size_t>(headline.tone)),
-                        headline.topic, escaped(headline.verdict), escaped(headline.detail));
+    text +=
+        fmt::format("- {}**{}:** {}. {}\n", kMarks.at(static_cast<std::size_t>(headline.tone)),
+                    escaped(headline.topic), escaped(headline.verdict), escaped(headline.detail));
   }
   text += "\n";
   if (results.comparison) {

@@ -1,6 +1,9 @@
 #include "reports/render.hpp"
 
 #include <gmock/gmock.h>
+#include <nlohmann/json.hpp>
+
+#include <sstream>
 
 #include "assay/rdf/turtle.hpp"
 #include "reports/diff.hpp"
@@ -111,6 +114,48 @@ TEST(Markdown, EscapesTextAndLengthensFences) {
   EXPECT_THAT(text, HasSubstr("| library\\<img src=x\\>"));
   EXPECT_THAT(text, HasSubstr("\\| \\`\\`\\` \\[a\\](b)"));
   EXPECT_THAT(text, HasSubstr("\n``````diff\n"));
+}
+
+// Every string of a results file may be anyone's. Those that must be one of a few words stay.
+Results with_every_string_hostile(const Results& results, const std::string& suffix) {
+  nlohmann::json json = nlohmann::json::parse(to_json_text(results));
+  const nlohmann::json leaves = json.flatten();
+  for (const auto& [pointer, value] : leaves.items()) {
+    if (value.is_string()) {
+      nlohmann::json& text = json[nlohmann::json::json_pointer(pointer)];
+      text = value.get<std::string>() + suffix;
+      if (!parse_results(json.dump())) {
+        text = value;
+      }
+    }
+  }
+  return testing::must(parse_results(json.dump()));
+}
+
+std::string outside_fences(const std::string& markdown) {
+  std::string text;
+  bool is_fenced = false;
+  std::istringstream lines(markdown);
+  for (std::string line; std::getline(lines, line);) {
+    is_fenced = is_fenced != line.starts_with("```");
+    text += is_fenced ? "" : line + "\n";
+  }
+  return text;
+}
+
+TEST(EveryReport, ShowsEveryStringAsText) {
+  const Results results = with_every_string_hostile(sample_results(), "\"><evil>\x1b[2J");
+  for (const auto render : {to_html, to_junit, to_badge, to_markdown, to_earl, to_benchmarks_csv,
+                            to_samples_csv, to_sweep_csv}) {
+    EXPECT_THAT(render(results), Not(HasSubstr("\x1b")));
+  }
+  EXPECT_THAT(to_terminal(results), Not(HasSubstr("\x1b")));
+  for (const std::string& markup : {to_html(results), to_junit(results), to_badge(results),
+                                    outside_fences(to_markdown(results))}) {
+    EXPECT_THAT(markup, Not(HasSubstr("<evil>")));
+  }
+  EXPECT_THAT(to_html(results), HasSubstr("&lt;evil&gt;"));
+  EXPECT_TRUE(rdf::read_turtle(to_earl(results), "urn:base"));
 }
 
 TEST(JUnit, IsWellFormedAndCountsFailuresAndSkips) {

@@ -17,7 +17,7 @@
 namespace assay::simulation {
 namespace {
 
-constexpr std::size_t kMatrixMaxBytes = 1 << 20;
+constexpr std::size_t kMatrixMaxBytes = 64 << 20;
 constexpr double kRoundTripMaxMs = 60'000;
 
 // So that "RTT avg (ms)" is "rttavgms".

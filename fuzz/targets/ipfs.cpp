@@ -3,6 +3,7 @@
 #include "assay/containers/operation.hpp"
 #include "assay/containers/signify.hpp"
 #include "assay/ipfs/car.hpp"
+#include "assay/ipfs/car_selection.hpp"
 #include "assay/ipfs/dag.hpp"
 #include "assay/ipfs/internal/pack.hpp"
 #include "assay/ipfs/ipns.hpp"
@@ -46,6 +47,9 @@ void read_identifier(ByteView input) {
   check_round_trip(ontospace::VersionName::parse, &ontospace::VersionName::to_string, input);
   static_cast<void>(ipfs::from_multibase(input));
   static_cast<void>(ipfs::PrivateKey::decode(input));
+  static_cast<void>(containers::parse_secret_key_iri(input));
+  static_cast<void>(underlay::parse_node_uri(input));
+  static_cast<void>(proto::parse_path(input));
   static_cast<void>(node::parse_knowledge_base_address(input));
   ASSAY_CHECK(!is_iri(input) || proto::decode_name(proto::encode_name(input)) == input);
 }
@@ -122,6 +126,8 @@ void read_unixfs(ByteView input) {
   const auto discard = [](ByteView /*bytes*/) { return Result<void>(); };
   static_cast<void>(ipfs::read_unixfs_file(change, root, discard, {input.size() % 5, 1000}));
   static_cast<void>(ipfs::resolve_unixfs_path(change, root.to_string() + "/a/b"));
+  using Scope = ipfs::CarSelection::Scope;
+  static_cast<void>(ipfs::write_car(change, {root, {"a"}, Scope::entity, {0, 1000}}, discard));
 }
 
 Seeds unixfs_seeds() {

@@ -135,7 +135,9 @@ Result<void> write_all(int descriptor, ByteView content) {
 }
 
 Result<void> write_stdout(ByteView content) {
-  return in_file("<stdout>", write_all(STDOUT_FILENO, content));
+  static const bool is_terminal = isatty(STDOUT_FILENO) == 1;
+  return in_file("<stdout>", is_terminal ? write_all(STDOUT_FILENO, printable_lines(content))
+                                         : write_all(STDOUT_FILENO, content));
 }
 
 }  // namespace assay

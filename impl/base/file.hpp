@@ -25,8 +25,9 @@ Result<std::string> read_text_file(const std::string& path, std::size_t max_byte
 // the old content. "-" means standard output. `mode` applies to a new file, less the umask.
 Result<void> write_file(const std::string& path, ByteView content, unsigned mode = 0666);
 
-// Both write all of `content`, unbuffered.
+// Writes all of `content`, unbuffered.
 Result<void> write_all(int descriptor, ByteView content);
+// The same, but a terminal, which would obey what it is sent, gets printable_lines(content).
 Result<void> write_stdout(ByteView content);
 
 }  // namespace assay

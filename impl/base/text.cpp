@@ -229,6 +229,21 @@ std::string printable(std::string_view text) {
   return shown;
 }
 
+std::string printable_lines(std::string_view text) {
+  std::string shown;
+  while (!text.empty()) {
+    const std::size_t end = std::min(text.find_first_of("\t\n"), text.size());
+    std::string_view part = text.substr(0, end);
+    // A lone carriage return could hide the line so far, and before a line feed it adds nothing.
+    if (part.ends_with('\r') && text.substr(end).starts_with('\n')) {
+      part.remove_suffix(1);
+    }
+    shown.append(printable(part)).append(text.substr(end, 1));
+    text.remove_prefix(std::min(end + 1, text.size()));
+  }
+  return shown;
+}
+
 std::string quote(std::string_view text) {
   constexpr std::size_t kShownMaxBytes = 160;
   if (text.size() <= kShownMaxBytes) {

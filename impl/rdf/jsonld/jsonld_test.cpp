@@ -73,7 +73,7 @@ TEST(JsonLdLanguages, MustBeWellFormed) {
 
 TEST(JsonLdErrors, GiveThePlaceOfBadSyntax) {
   EXPECT_TRUE(fails(expand("{\r\n\"é\": 1,}"), Errc::bad_syntax,
-                    "line 2, column 8: not JSON: unexpected '}'"));
+                    "line 2, column 8: not JSON: a comma follows the last item"));
   EXPECT_TRUE(fails(expand("{}\0x"s), Errc::bad_syntax, "line 1, column 3"));
   EXPECT_TRUE(fails(expand(""), Errc::bad_syntax, "unexpected end of input"));
   EXPECT_TRUE(fails(expand(R"(["\ud800"])"), Errc::bad_syntax, "surrogate"));
