@@ -80,16 +80,16 @@ class Crash : public ::testing::TestWithParam<Writer> {
  protected:
   // After the script, the store must be sound and hold each write whose number is in
   // `acknowledged`.
-  std::string run(const std::string& script) const {
+  std::string run(const std::string& script, const std::string& shell = "bash") const {
     scratch_.write("test.bash", GetParam().functions + R"sh(
       set -e; exec 3>&1 >/dev/null
-      assay store id --store s; touch acknowledged
+      touch acknowledged
       )sh" + script + R"sh(
       assay store verify --store s
       prepare 99; (write 99); echo 99 >> acknowledged
       for number in $(cat acknowledged); do holds "$number" || echo "lost $number" >&3; done
       assay store verify --store s)sh");
-    const testing::Outcome outcome = scratch_.shell("bash test.bash");
+    const testing::Outcome outcome = scratch_.shell(shell + " test.bash");
     EXPECT_EQ(outcome.status, 0) << outcome.err;
     EXPECT_THAT(outcome.out, ::testing::Not(::testing::HasSubstr("lost")));
     return outcome.out;
@@ -140,6 +140,27 @@ TEST_P(Crash, AWriteWithoutRoomFailsCleanly) {
               ::testing::HasSubstr("File too large"));
 }
 
+// A real full disk also cuts writes short, and denies room to pages that are only mapped. Each
+// round has a new store, so that its files are made without room too.
+TEST_P(Crash, ADiskThatFillsLeavesTheStoreUsable) {
+  if (scratch_.shell("unshare -rm mount -t tmpfs disk .").status != 0) {
+    GTEST_SKIP() << "this user may not mount a file system in a namespace";
+  }
+  EXPECT_THAT(run(R"sh(
+    mkdir disk; mount -t tmpfs -o size=64m disk disk; ln -s disk/s s
+    for kibibytes in 0 4 12 36 68 72 76 80 200 1000; do
+      rm -rf disk/s id; mkdir disk/s; prepare $((++number))
+      fallocate -l $(($(df -k --output=avail disk | tail -n 1) - kibibytes))KiB disk/filler
+      status=0; (write $number) 2>&3 || status=$?
+      rm disk/filler
+      [ $status = 0 ] || { [ $status = 2 ] && (write $number); }
+      holds $number; assay store verify --store s
+    done)sh",
+                  "unshare -rm bash"),
+              ::testing::AllOf(::testing::HasSubstr("No space left"),
+                               ::testing::Not(::testing::HasSubstr("damaged"))));
+}
+
 TEST_P(Crash, TwoAtOnceBothTakeEffect) {
   run(R"sh(
     for number in 1 3 5; do
@@ -152,6 +173,17 @@ TEST_P(Crash, TwoAtOnceBothTakeEffect) {
 
 INSTANTIATE_TEST_SUITE_P(Stores, Crash, ::testing::ValuesIn(kWriters),
                          [](const auto& each) { return each.param.name; });
+
+TEST(FullDisk, ADatabaseCutOffInItsFirstWriteIsBegunAgain) {
+  const testing::Outcome outcome = testing::Scratch().shell(R"sh(set -e
+    echo '<urn:a> <urn:b> 1 .' > in.ttl; assay underlay integrate in.ttl --store whole
+    mkdir s; head -c 4096 whole/store.mdb > s/store.mdb; assay store id --store s
+    mkdir s/underlay; head -c 4096 whole/underlay/quads.mdb > s/underlay/quads.mdb
+    assay store verify --store s; assay underlay integrate in.ttl --store s
+    assay underlay list --store s)sh");
+  EXPECT_EQ(outcome.status, 0) << outcome.err;
+  EXPECT_THAT(outcome.out, ::testing::HasSubstr("quads=1"));
+}
 
 }  // namespace
 }  // namespace assay::cli

@@ -11,6 +11,7 @@
 
 #include "assay/base/descriptor.hpp"
 #include "assay/base/file.hpp"
+#include "assay/base/internal/lmdb_files.hpp"
 #include "assay/base/internal/system_failure.hpp"
 #include "assay/base/text.hpp"
 #include "assay/ipfs/internal/database.hpp"
@@ -116,7 +117,11 @@ Result<void> create_store(const std::string& folder, const DiskStoreOptions& opt
   if (has_file(folder, kFormatFile)) {
     return {};
   }
-  ASSAY_TRY(Database::open(path_in(folder, kDatabaseFile), true, options.map_headroom_bytes, 0));
+  const std::string database = path_in(folder, kDatabaseFile);
+  if (is_unfinished_database(database)) {
+    fs::remove(database, cause);
+  }
+  ASSAY_TRY(Database::open(database, true, options.map_headroom_bytes, 0));
   if (!has_file(folder, kKeyFile)) {
     ASSAY_TRY(write_file(path_in(folder, kKeyFile), PrivateKey::generate().encode(), 0600));
   }

@@ -17,6 +17,8 @@ std::string_view remedy_for(int number) {
     case ENOSPC:
     case EDQUOT:
       return "free some space, and try again";
+    case EIO:  // LMDB also says this of a write that is cut short.
+      return "check that the disk has room and is sound";
     case EFBIG:
       return "raise the limit on a file's size (ulimit -f), and try again";
     case EMFILE:

@@ -10,6 +10,7 @@
 #include <filesystem>
 #include <map>
 
+#include "assay/base/internal/lmdb_files.hpp"
 #include "assay/base/internal/system_failure.hpp"
 
 namespace assay::ipfs::internal {
@@ -222,6 +223,7 @@ Result<void> Database::start(const std::string& path, bool create, std::uint64_t
     return damaged("the store", "its database file is missing or empty");
   }
   const auto file_bytes = static_cast<std::uint64_t>(file.st_size);
+  ASSAY_TRY(reserve_lock_file(path, kReadersMax));
   ASSAY_TRY(checked(mdb_env_create(&environment_), "open"));
   mdb_env_set_maxdbs(environment_, 2);
   mdb_env_set_maxreaders(environment_, kReadersMax);

@@ -12,6 +12,7 @@
 #include <mutex>
 
 #include "assay/base/descriptor.hpp"
+#include "assay/base/internal/lmdb_files.hpp"
 #include "assay/base/internal/system_failure.hpp"
 #include "assay/rdf/store/internal/tables.hpp"
 #include "assay/rdf/store/quad_store.hpp"
@@ -86,6 +87,7 @@ class Environment {
   MDB_dbi table(Table table) const { return tables_[slot_of(table)]; }
 
  private:
+  Result<Descriptor> begin_creation() const;
   Result<void> check_length(std::uint64_t written_bytes) const;
   Result<void> open_tables(bool create);
   Result<void> open_tables_in(MDB_txn* transaction, bool create);
@@ -100,17 +102,17 @@ Result<void> Environment::open(bool create) {
   if (const Descriptor note(::open(path(kLockFile).c_str(), O_RDONLY | O_CLOEXEC)); note) {
     std::ignore = pread(note.get(), &written_bytes, sizeof(written_bytes), 0);
   }
-  if (size_of_file(path(kDatabaseFile)) == 0) {
+  Descriptor creation_lock;
+  if (is_unfinished_database(path(kDatabaseFile))) {
     if (written_bytes > 0) {  // LMDB would quietly begin afresh.
       return damaged("the quad store", "its database file is missing or empty");
     }
     if (!create) {
       return fail(Errc::not_found, "there is no quad store here");
     }
-    std::error_code cause;
-    fs::create_directories(folder_, cause);
-    ASSAY_TRY(outcome_of(cause.value()));
+    ASSAY_ASSIGN(creation_lock, begin_creation());
   }
+  ASSAY_TRY(reserve_lock_file(path(kDatabaseFile), kReadersMax));
   ASSAY_TRY(outcome_of(mdb_env_create(&handle_)));
   mdb_env_set_maxdbs(handle_, kTableCount);
   mdb_env_set_maxreaders(handle_, kReadersMax);
@@ -130,6 +132,19 @@ Result<void> Environment::open(bool create) {
     std::ignore = fsync(folder.get());
   }
   return {};
+}
+
+// Clears away an earlier attempt. The lock keeps others from taking this attempt for one.
+Result<Descriptor> Environment::begin_creation() const {
+  std::error_code cause;
+  fs::create_directories(folder_, cause);
+  ASSAY_TRY(outcome_of(cause.value()));
+  Descriptor lock(::open(folder_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  ASSAY_TRY(outcome_of(lock && flock(lock.get(), LOCK_EX) == 0 ? 0 : errno));
+  if (is_unfinished_database(path(kDatabaseFile))) {
+    fs::resize_file(path(kDatabaseFile), 0, cause);
+  }
+  return lock;
 }
 
 // Reading past the end of a mapped file would kill the process. A file may rightly be shorter than
