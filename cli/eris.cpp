@@ -5,7 +5,7 @@
 #include "assay/containers/block_folder.hpp"
 #include "assay/containers/draft_file.hpp"
 #include "assay/containers/turtle.hpp"
-#include "cli/proto/answer.hpp"
+#include "cli/answer.hpp"
 #include "cli/store_option.hpp"
 
 namespace assay::cli {

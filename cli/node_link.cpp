@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "assay/base/internal/console.hpp"
-#include "cli/proto/answer.hpp"
 
 namespace assay::cli {
 namespace {

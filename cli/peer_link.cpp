@@ -3,7 +3,6 @@
 #include "assay/base/internal/console.hpp"
 #include "assay/base/text.hpp"
 #include "assay/underlay/uri.hpp"
-#include "cli/proto/answer.hpp"
 #include "daemon/service.hpp"
 
 namespace assay::cli {

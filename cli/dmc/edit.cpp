@@ -7,8 +7,8 @@
 #include "assay/base/text.hpp"
 #include "assay/base/word_lines.hpp"
 #include "assay/containers/author.hpp"
+#include "cli/answer.hpp"
 #include "cli/dmc/inputs.hpp"
-#include "cli/proto/answer.hpp"
 
 // The commands that use a secret key.
 namespace assay::cli {

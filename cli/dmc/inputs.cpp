@@ -4,7 +4,6 @@
 
 #include "assay/base/internal/console.hpp"
 #include "assay/base/text.hpp"
-#include "cli/proto/answer.hpp"
 
 namespace assay::cli {
 namespace {

@@ -8,8 +8,8 @@
 #include "assay/containers/bundle.hpp"
 #include "assay/containers/draft_file.hpp"
 #include "assay/containers/turtle.hpp"
+#include "cli/answer.hpp"
 #include "cli/dmc/inputs.hpp"
-#include "cli/proto/answer.hpp"
 
 // The commands that read a replica, move objects between replicas, or forget.
 namespace assay::cli {

@@ -4,9 +4,9 @@
 
 #include <array>
 
+#include "cli/answer.hpp"
 #include "cli/dmc/inputs.hpp"
 #include "cli/peer_link.hpp"
-#include "cli/proto/answer.hpp"
 
 namespace assay::cli {
 namespace {

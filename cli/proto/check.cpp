@@ -7,7 +7,7 @@
 #include "assay/base/internal/console.hpp"
 #include "assay/base/text.hpp"
 #include "assay/prototypes/editor.hpp"
-#include "cli/proto/answer.hpp"
+#include "cli/answer.hpp"
 #include "cli/proto/reading.hpp"
 
 namespace assay::cli {

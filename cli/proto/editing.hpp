@@ -3,8 +3,8 @@
 #include <functional>
 
 #include "assay/prototypes/editor.hpp"
+#include "cli/answer.hpp"
 #include "cli/node_link.hpp"
-#include "cli/proto/answer.hpp"
 #include "cli/store_option.hpp"
 
 namespace assay::cli {

@@ -4,7 +4,7 @@
 #include "assay/base/internal/console.hpp"
 #include "assay/prototypes/check.hpp"
 #include "assay/prototypes/prototype.hpp"
-#include "cli/proto/answer.hpp"
+#include "cli/answer.hpp"
 #include "cli/proto/reading.hpp"
 
 namespace assay::cli {

@@ -4,7 +4,7 @@
 
 #include "assay/base/file.hpp"
 #include "assay/prototypes/text_format.hpp"
-#include "cli/proto/answer.hpp"
+#include "cli/answer.hpp"
 #include "cli/proto/reading.hpp"
 
 namespace assay::cli {

@@ -5,7 +5,7 @@
 #include "assay/ipfs/ipns.hpp"
 #include "assay/ipfs/pins.hpp"
 #include "assay/prototypes/names.hpp"
-#include "cli/proto/answer.hpp"
+#include "cli/answer.hpp"
 #include "cli/proto/reading.hpp"
 
 namespace assay::cli {

@@ -4,7 +4,7 @@
 #include "assay/base/file.hpp"
 #include "assay/base/text.hpp"
 #include "assay/prototypes/mapping_cost.hpp"
-#include "cli/proto/answer.hpp"
+#include "cli/answer.hpp"
 #include "cli/proto/inputs.hpp"
 
 namespace assay::cli {

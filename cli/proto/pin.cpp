@@ -1,5 +1,5 @@
 #include "assay/prototypes/names.hpp"
-#include "cli/proto/answer.hpp"
+#include "cli/answer.hpp"
 #include "cli/proto/reading.hpp"
 
 namespace assay::cli {

@@ -9,7 +9,7 @@
 
 #include "assay/base/internal/console.hpp"
 #include "assay/prototypes/names.hpp"
-#include "cli/proto/answer.hpp"
+#include "cli/answer.hpp"
 #include "cli/proto/reading.hpp"
 
 namespace assay::cli {

@@ -8,7 +8,7 @@
 #include "assay/base/internal/console.hpp"
 #include "assay/prototypes/check.hpp"
 #include "assay/prototypes/live_fixpoint.hpp"
-#include "cli/proto/answer.hpp"
+#include "cli/answer.hpp"
 #include "cli/proto/reading.hpp"
 #include "reports/format.hpp"
 

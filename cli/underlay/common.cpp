@@ -8,7 +8,6 @@
 #include "assay/base/internal/console.hpp"
 #include "assay/ipfs/dag.hpp"
 #include "assay/ipfs/unixfs.hpp"
-#include "cli/proto/answer.hpp"
 #include "daemon/message_word.hpp"
 
 namespace assay::cli {

@@ -7,7 +7,7 @@
 #include "assay/base/file.hpp"
 #include "assay/rdf/nquads.hpp"
 #include "assay/underlay/vocabulary.hpp"
-#include "cli/proto/answer.hpp"
+#include "cli/answer.hpp"
 #include "cli/underlay/common.hpp"
 
 namespace assay::cli {

@@ -7,7 +7,7 @@
 #include "assay/base/internal/console.hpp"
 #include "assay/base/text.hpp"
 #include "assay/underlay/subquery.hpp"
-#include "cli/proto/answer.hpp"
+#include "cli/answer.hpp"
 #include "cli/underlay/common.hpp"
 #include "daemon/message_word.hpp"
 

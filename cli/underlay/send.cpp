@@ -2,7 +2,7 @@
 
 #include "assay/base/file.hpp"
 #include "assay/base/internal/console.hpp"
-#include "cli/proto/answer.hpp"
+#include "cli/answer.hpp"
 #include "cli/underlay/common.hpp"
 
 namespace assay::cli {

@@ -1,4 +1,4 @@
-#include "cli/proto/answer.hpp"
+#include "cli/answer.hpp"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
