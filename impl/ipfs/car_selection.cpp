@@ -69,7 +69,7 @@ Failure no_link(const Cid& parent, const std::string& name) {
 // A link's name starts with its place in the shard. One with no more leads to a further shard.
 std::string_view entry_name(const Entity& shard, const DagPbLinkView& link) {
   const std::string_view name = link.name.value_or("");
-  return name.substr(std::min(name.size(), fmt::formatted_size("{:X}", shard.fanout - 1)));
+  return name.substr(std::min(name.size(), fmt::format("{:X}", shard.fanout - 1).size()));
 }
 
 // The shards from a directory's root down to the one at hand.
