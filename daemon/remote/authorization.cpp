@@ -92,7 +92,9 @@ std::optional<std::string> authorization_for(std::string_view challenge, const H
   if (scheme == "basic") {
     return "Basic " + to_base64(credentials.user + ":" + credentials.password);
   }
-  if (scheme == "digest") {
+  // The answer repeats parts of the challenge, in which the HTTP library has decoded any %0A.
+  const auto breaks_header = [](char byte) { return byte != '\t' && absl::ascii_iscntrl(byte); };
+  if (scheme == "digest" && std::ranges::none_of(challenge, breaks_header)) {
     return answer_digest(parameters_of(challenge), call, credentials, client_nonce);
   }
   return std::nullopt;

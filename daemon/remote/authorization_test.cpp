@@ -25,6 +25,11 @@ TEST(Authorization, AnswersADigestChallengeAsTheRfcDoes) {
   EXPECT_THAT(answer("MD5"), Optional(HasSubstr(R"(opaque="a=\"b")")));
 }
 
+TEST(Authorization, DoesNotRepeatALineBreakIntoItsHeader) {
+  EXPECT_EQ(authorization_for("Digest nonce=\"a\r\nX-Other: 1\"", {}, {"a", "b"}, "c"),
+            std::nullopt);
+}
+
 TEST(Authorization, HasNoAnswerToWhatItDoesNotKnow) {
   EXPECT_EQ(answer("SHA-1"), std::nullopt);
   EXPECT_EQ(authorization_for("Negotiate", {}, {"a", "b"}, "c"), std::nullopt);
