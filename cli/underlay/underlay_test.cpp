@@ -98,7 +98,8 @@ TEST_F(Underlay, ResolvesEachKindOfUri) {
   EXPECT_EQ(out("assay underlay get --ground $(assay underlay id m.trig)"),
             out("assay underlay export"));
   EXPECT_THAT(out("assay underlay get $(assay underlay id --node)"), HasSubstr("ns#Node> ."));
-  expect_exit(2, "assay underlay get \"$(assay underlay id m.trig)#/2\"", "has 2 quads");
+  expect_exit(2, "assay underlay get \"$(assay underlay id m.trig)#/2\"",
+              "quads count from 0, and it has 2");
 }
 
 TEST_F(Underlay, ChangesAllOrNothingAndUndoesExactly) {
