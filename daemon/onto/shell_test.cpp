@@ -266,8 +266,10 @@ TEST(Page, WorksInARealBrowser) {
   }
   const Node node({"--token-file", scratch.write("token", kToken)});
   const Node open_node;
+  // Where the system's Node.js is too old for Playwright, installing brought a newer one.
   const testing::Outcome outcome = scratch.shell(
-      fmt::format("cd {} && cp {} . && node page-test.mjs \"$(command -v chromium)\" {} {} {}",
+      fmt::format(R"sh(cd {} && cp {} . && own=$(find ../.node -path '*/bin/node' | head -n 1)
+                    "${{own:-node}}" page-test.mjs "$(command -v chromium)" {} {} {})sh",
                   shell_quote(tools),
                   shell_quote(testing::source_path("conformance/adapters/browser/page-test.mjs")),
                   node.url, kToken, open_node.url));
