@@ -37,7 +37,7 @@ TextPosition position_of(std::string_view text, std::size_t offset);
 // (\n, \r and \t for those three) and bytes that are not UTF-8 become \x.. .
 std::string printable(std::string_view text);
 
-// The same for text of several lines: tabs and line ends stay as they are.
+// The same for text of several lines: tabs and line feeds stay, and CRLF becomes a line feed.
 std::string printable_lines(std::string_view text);
 
 // printable(text) in single quotes, cut short if long: the way to show input in a message.
